@@ -35,6 +35,7 @@ def configure(conf: Any) -> None:
     header = conf.path.find_node('cmake/overlay-config.h.in').read()
     for name, value in (('OVERLAY_VERSION', conf.path.find_node('VERSION').read().strip()),
                         ('OVERLAY_NS3_VERSION', wutils.VERSION),
+                        ('OVERLAY_HAS_MPI', '1' if conf.env['ENABLE_MPI'] else '0'),
                         ('OVERLAY_NS3_MINOR', minor.group(1) if minor else '999')):
         header = header.replace('@' + name + '@', value)
     node = conf.bldnode.make_node('ns3/overlay-config.h')
@@ -46,9 +47,9 @@ def build(bld: Any) -> None:
     module = bld.create_ns3_module(
         'overlay',
         ['core', 'network', 'internet', 'traffic-control', 'config-store', 'applications',
-         'point-to-point'])
+         'point-to-point'] + (['mpi'] if bld.env['ENABLE_MPI'] else []))
     module.source = list_sources(bld, r'(model|helper)/.*\.cc')
-    module.use.append('OVERLAY')
+    module.use.extend(['OVERLAY', 'MPI'])
 
     tests = bld.create_ns3_module_test_library('overlay')
     tests.source = list_sources(bld, r'test/.*\.cc')

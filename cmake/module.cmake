@@ -43,6 +43,15 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_GRE
   add_compile_options(-Wno-array-bounds -Wno-stringop-overread)
 endif()
 
+# In a source tree ENABLE_MPI is ns-3's own, and point-to-point brings the module mpi with it.
+set(OVERLAY_HAS_MPI 0)
+if(ENABLE_MPI)
+  set(OVERLAY_HAS_MPI 1)
+  find_package(MPI REQUIRED COMPONENTS CXX)
+  include_directories(SYSTEM ${MPI_CXX_INCLUDE_DIRS})
+  list(APPEND overlay_external_libraries ${libmpi} ${MPI_CXX_LIBRARIES})
+endif()
+
 file(STRINGS ${overlay_root}/VERSION OVERLAY_VERSION)
 set(OVERLAY_NS3_VERSION ${NS3_VER})
 set(OVERLAY_NS3_MINOR 999)

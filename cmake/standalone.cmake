@@ -4,6 +4,8 @@
 set(overlay_is_standalone TRUE)
 option(OVERLAY_ASSERTS "Check the module's NS_ASSERTs" ON)
 option(BUILD_TESTING "Build the tests and the examples besides the command" ON)
+option(OVERLAY_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(OVERLAY_FUZZ "With OVERLAY_SANITIZE and clang, build overlay-fuzz too" OFF)
 option(OVERLAY_WERROR "Treat warnings as errors" OFF)
 
 set(CMAKE_CXX_STANDARD 17)
@@ -12,7 +14,12 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 set(CMAKE_HEADER_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/include/ns3)
-if(NOT CMAKE_BUILD_TYPE)
+if(OVERLAY_SANITIZE)
+  add_compile_options(-O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all
+                      -fno-omit-frame-pointer $<$<BOOL:${OVERLAY_FUZZ}>:-fsanitize=fuzzer-no-link>)
+  add_compile_definitions(_GLIBCXX_ASSERTIONS)
+  add_link_options(-fsanitize=address,undefined)
+elseif(NOT CMAKE_BUILD_TYPE)
   add_compile_options(-O2)
 endif()
 
@@ -24,13 +31,17 @@ elseif(NS3_VER VERSION_GREATER_EQUAL 3.41)
   set(CMAKE_CXX_STANDARD 20)
 endif()
 foreach(module core network internet traffic-control config-store
-        applications flow-monitor lte mobility netanim olsr point-to-point propagation wifi)
+        applications flow-monitor lte mobility mpi netanim olsr point-to-point propagation wifi)
   if(TARGET ns3::lib${module})
     set(lib${module} ns3::lib${module})
   elseif(TARGET ns3::${module})
     set(lib${module} ns3::${module})
   endif()
 endforeach()
+
+if(libmpi)
+  set(ENABLE_MPI TRUE)
+endif()
 
 # The packaged libraries have logging, and the sizes of some classes differ without it.
 add_compile_definitions(NS3_LOG_ENABLE $<$<BOOL:${OVERLAY_ASSERTS}>:NS3_ASSERT_ENABLE>)

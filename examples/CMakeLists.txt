@@ -30,6 +30,7 @@ function(overlay_add_example name)
 endfunction()
 
 overlay_add_example(chord-ipv6 point-to-point)
+overlay_add_example(chord-mpi core)
 overlay_add_example(chord-netanim mobility netanim point-to-point)
 overlay_add_example(darknet-routed point-to-point)
 overlay_add_example(darknet-strategy core)

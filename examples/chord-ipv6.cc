@@ -41,7 +41,7 @@ main()
 
     Workload lookups(chord.GetMembership(), Seconds(10), built, Workload::LookUpRandomKey);
     Measurement measurement(built, Minutes(2));
-    measurement.Add<LookupCollector>(chord);
+    measurement.Add<DhtLookupCollector>(chord);
     Metrics metrics = measurement.Run();
     metrics.PrintSummary(std::cout);
 

@@ -45,7 +45,7 @@ main()
 
     Workload lookups(chord.GetMembership(), Seconds(10), built, Workload::LookUpRandomKey);
     Measurement measurement(built, Minutes(10));
-    measurement.Add<LookupCollector>(chord);
+    measurement.Add<DhtLookupCollector>(chord);
     Metrics metrics = measurement.Run();
     metrics.PrintSummary(std::cout);
 

@@ -81,7 +81,7 @@ main(int argc, char* argv[])
 
     Workload lookups(kademlia.GetMembership(), Seconds(10), built, Workload::LookUpRandomKey);
     Measurement measurement(built, Minutes(1));
-    measurement.Add<LookupCollector>(kademlia);
+    measurement.Add<DhtLookupCollector>(kademlia);
     Metrics metrics = measurement.Run();
     metrics.PrintSummary(std::cout);
 

@@ -3,6 +3,7 @@
 #include "ns3/chord-helper.h"
 
 #include "ns3/chord-misbehaving-peer.h"
+#include "ns3/overlay-ranks.h"
 #include "ns3/underlay-helper.h"
 
 namespace ns3::overlay
@@ -80,7 +81,10 @@ ChordHelper::PopulateTables()
         }
         for (std::size_t i = 0; i < peers.size(); ++i)
         {
-            StaticCast<ChordPeer>(peers[i])->SetTable(CreateSettledTable(peers, ring, i));
+            if (!peers[i]->IsRemote())
+            {
+                StaticCast<ChordPeer>(peers[i])->SetTable(CreateSettledTable(peers, ring, i));
+            }
         }
     });
 }
@@ -101,7 +105,7 @@ GetRingCorrectness(const Membership& ring)
         correct += before->IsReady() && (successor ? successor->id : before->GetId()) == id ? 1 : 0;
         before = peer;
     }
-    return correct / static_cast<double>(online.size());
+    return Ranks::Sum(correct) / static_cast<double>(online.size());
 }
 
 } // namespace ns3::overlay

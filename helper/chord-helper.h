@@ -19,6 +19,7 @@ class ChordHelper : public DhtHelper
 };
 
 /// The share of the online peers of a ring whose successor is right; nothing if none is online.
+/// Over several ranks, all must call it.
 std::optional<double> GetRingCorrectness(const Membership& ring);
 
 } // namespace ns3::overlay

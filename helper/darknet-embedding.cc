@@ -63,8 +63,8 @@ Renumber(const Graph& graph, const std::vector<uint32_t>& order)
 auto
 GetSide(const Graph& graph, const std::vector<double>& locations, uint32_t node)
 {
-    auto at = [all = locations.data(), neighbours = graph.GetNeighbours(node).begin()](
-                  std::size_t i) { return all[neighbours[i]]; };
+    auto at = [all = locations.data(), neighbors = graph.GetNeighbors(node).begin()](
+                  std::size_t i) { return all[neighbors[i]]; };
     return SwapSide{locations[node], graph.GetDegree(node), at};
 }
 
@@ -107,13 +107,13 @@ class Swapping
             {
                 for (uint32_t i = 0; i < count; ++i)
                 {
-                    Graph::Neighbours next = m_graph.GetNeighbours(partners[i]);
+                    Graph::Neighbors next = m_graph.GetNeighbors(partners[i]);
                     partners[i] = next.empty() ? partners[i] : next.begin()[rng.Below(next.size())];
                 }
             }
             for (uint32_t i = 0; i < count; ++i)
             {
-                __builtin_prefetch(m_graph.GetNeighbours(partners[i]).begin());
+                __builtin_prefetch(m_graph.GetNeighbors(partners[i]).begin());
                 __builtin_prefetch(&m_products[partners[i]]);
             }
             for (uint32_t i = 0; i < count; ++i)
@@ -164,7 +164,7 @@ class Swapping
     void Move(uint32_t node, double to)
     {
         double from = std::exchange(m_locations[node], to);
-        for (uint32_t other : m_graph.GetNeighbours(node))
+        for (uint32_t other : m_graph.GetNeighbors(node))
         {
             m_products[other].Multiply(DistanceProduct::GetFactor(m_locations[other], to) /
                                        DistanceProduct::GetFactor(m_locations[other], from));

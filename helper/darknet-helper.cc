@@ -3,6 +3,7 @@
 #include "ns3/darknet-helper.h"
 
 #include "ns3/node.h"
+#include "ns3/underlay-helper.h"
 
 namespace ns3::overlay
 {
@@ -24,7 +25,7 @@ MakeFriends(const Graph& graph, const Membership& membership, bool drawsLocation
     for (uint32_t node = 0; node < graph.GetNodeCount(); ++node)
     {
         std::vector<Contact> friends;
-        for (uint32_t other : graph.GetNeighbours(node))
+        for (uint32_t other : graph.GetNeighbors(node))
         {
             friends.push_back(membership.GetPeers()[other]->GetContact());
         }
@@ -37,6 +38,49 @@ MakeFriends(const Graph& graph, const Membership& membership, bool drawsLocation
         }
     }
 }
+
+/// Stand-ins need their friends only while the tables of a stable start are filled.
+void
+DropRemoteLinks(const Membership& membership)
+{
+    for (const Ptr<Peer>& peer : membership.GetPeers())
+    {
+        if (peer->IsRemote())
+        {
+            StaticCast<DarknetPeer>(peer)->GetLinks() = DarknetLinks();
+        }
+    }
+}
+
+struct AddressLetter
+{
+    template <typename Wire>
+    void Fields(Wire& wire)
+    {
+        wire(node, address);
+    }
+
+    uint32_t node{0};
+    DarknetAddress address;
+};
+
+/// Tells the other ranks of one peer's addresses.
+struct AddressReporter : SimpleRefCount<AddressReporter>
+{
+    void OnCoordinates(Ptr<DarknetPeer> peer)
+    {
+        mail->Broadcast(topic, AddressLetter{node, peer->GetAddress()});
+    }
+
+    void OnMove(Ptr<DarknetPeer> peer, double /* from */, double /* to */)
+    {
+        OnCoordinates(peer);
+    }
+
+    Ptr<RankMail> mail;
+    RankMail::Topic topic{0};
+    uint32_t node{0};
+};
 } // namespace
 
 DarknetHelper::DarknetHelper(Graph graph)
@@ -80,7 +124,35 @@ DarknetHelper::Configure(Ptr<Peer> /* peer */)
             Time(),
             [graph = m_graph, membership = GetMembership(), draws = m_locations.empty()] {
                 MakeFriends(*graph, *membership, draws);
+                ScheduleFunction(Time(), [membership] { DropRemoteLinks(*membership); });
             });
+    }
+    ShareAddress(node);
+}
+
+void
+DarknetHelper::ShareAddress(uint32_t node)
+{
+    DarknetPeer& peer = GetPeer(node);
+    Ptr<RankMail> mail = GetRankMail(peer.GetNode());
+    if (mail && node == 0)
+    {
+        m_addressTopic = mail->AddTopic<AddressLetter>(
+            [membership = PeekPointer(GetMembership())](const AddressLetter& letter) {
+                DarknetPeer& standIn = GetDarknetPeer(*membership, letter.node);
+                standIn.SetLocation(letter.address.location);
+                standIn.SetCoordinates(letter.address.trees);
+            });
+    }
+    if (mail && !peer.IsRemote())
+    {
+        auto reporter = Create<AddressReporter>();
+        reporter->mail = mail;
+        reporter->topic = m_addressTopic;
+        reporter->node = node;
+        peer.TraceConnectWithoutContext("Move", MakeCallback(&AddressReporter::OnMove, reporter));
+        peer.TraceConnectWithoutContext("Coordinates",
+                                        MakeCallback(&AddressReporter::OnCoordinates, reporter));
     }
 }
 
@@ -99,7 +171,7 @@ DarknetHelper::PopulateTables()
                 DarknetPeer& peer = GetDarknetPeer(*membership, node);
                 DarknetStatus status = peer.MakeStatus();
                 isFinal = isFinal && (pass > 2 || status.friends.empty());
-                for (uint32_t other : graph->GetNeighbours(node))
+                for (uint32_t other : graph->GetNeighbors(node))
                 {
                     if (DarknetPeer& to = GetDarknetPeer(*membership, other);
                         peer.JoinsOnStart() && to.JoinsOnStart())

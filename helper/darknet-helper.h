@@ -12,7 +12,7 @@ namespace ns3::overlay
 
 /**
  * Installs a darknet. The i-th peer that it installs is node i of the graph, and is given the
- * contacts of its neighbours when the simulation starts. Peers keep their ids through all lives.
+ * contacts of its neighbors when the simulation starts. Peers keep their ids through all lives.
  */
 class DarknetHelper : public PeerHelper
 {
@@ -57,11 +57,14 @@ class DarknetHelper : public PeerHelper
 
   private:
     void Configure(Ptr<Peer> peer) override;
+    /// Keep the address of the peer of @p node up to date in its stand-ins on the other ranks.
+    void ShareAddress(uint32_t node);
 
     std::shared_ptr<const Graph> m_graph;
     std::vector<double> m_locations;
     std::shared_ptr<const DarknetStrategy> m_strategy;
     std::vector<bool> m_isAttacker;
+    RankMail::Topic m_addressTopic{0};
 };
 
 } // namespace ns3::overlay

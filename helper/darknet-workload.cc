@@ -115,6 +115,7 @@ void
 DarknetWorkload::RunOn(uint32_t node, Begin begin)
 {
     DarknetPeer& peer = m_darknet.GetPeer(node);
+    m_ended += peer.IsRemote() ? 1 : 0; // Its own rank waits for it.
     ScheduleOnNode(peer.GetNode()->GetId(), Time(), [this, &peer, begin] {
         begin(peer, [this](const DarknetResult& /* result */) { ++m_ended; });
     });

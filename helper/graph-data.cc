@@ -35,20 +35,20 @@ Graph::Graph(uint32_t nodes, std::vector<Edge> edges, std::vector<std::string> n
         ++m_first[b + 1];
     }
     std::partial_sum(m_first.begin(), m_first.end(), m_first.begin());
-    m_neighbours.resize(2 * edges.size());
+    m_neighbors.resize(2 * edges.size());
     std::vector<uint32_t> next = m_first;
     for (auto [a, b] : edges)
     {
-        m_neighbours[next[a]++] = b;
-        m_neighbours[next[b]++] = a;
+        m_neighbors[next[a]++] = b;
+        m_neighbors[next[b]++] = a;
     }
 }
 
 bool
 Graph::HasEdge(uint32_t a, uint32_t b) const
 {
-    Neighbours neighbours = GetNeighbours(a);
-    return std::binary_search(neighbours.begin(), neighbours.end(), b);
+    Neighbors neighbors = GetNeighbors(a);
+    return std::binary_search(neighbors.begin(), neighbors.end(), b);
 }
 
 std::vector<Graph::Edge>
@@ -57,7 +57,7 @@ Graph::GetEdges() const
     std::vector<Edge> edges;
     for (uint32_t a = 0; a < GetNodeCount(); ++a)
     {
-        for (uint32_t b : GetNeighbours(a))
+        for (uint32_t b : GetNeighbors(a))
         {
             if (a < b)
             {
@@ -93,9 +93,9 @@ Graph::FindComponents(const std::vector<bool>& isPresent, std::vector<uint32_t>&
         visit(start);
         for (std::size_t done = 0; done < found.size();)
         {
-            for (uint32_t neighbour : GetNeighbours(found[done++]))
+            for (uint32_t neighbor : GetNeighbors(found[done++]))
             {
-                visit(neighbour);
+                visit(neighbor);
             }
         }
         if (!found.empty())

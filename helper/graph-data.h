@@ -17,7 +17,7 @@ class Graph
 {
   public:
     using Edge = std::pair<uint32_t, uint32_t>;
-    using Neighbours = boost::iterator_range<const uint32_t*>;
+    using Neighbors = boost::iterator_range<const uint32_t*>;
     static constexpr uint32_t NO_COMPONENT = UINT32_MAX;
 
     Graph() = default;
@@ -31,7 +31,7 @@ class Graph
 
     std::size_t GetEdgeCount() const
     {
-        return m_neighbours.size() / 2;
+        return m_neighbors.size() / 2;
     }
 
     uint32_t GetDegree(uint32_t node) const
@@ -40,9 +40,9 @@ class Graph
     }
 
     /// In rising order.
-    Neighbours GetNeighbours(uint32_t node) const
+    Neighbors GetNeighbors(uint32_t node) const
     {
-        return {m_neighbours.data() + m_first[node], m_neighbours.data() + m_first[node + 1]};
+        return {m_neighbors.data() + m_first[node], m_neighbors.data() + m_first[node + 1]};
     }
 
     bool HasEdge(uint32_t a, uint32_t b) const;
@@ -65,8 +65,8 @@ class Graph
     std::vector<uint32_t> SortByDegree() const;
 
   private:
-    std::vector<uint32_t> m_first{0}; ///< Where each node's neighbours begin, and the last end.
-    std::vector<uint32_t> m_neighbours;
+    std::vector<uint32_t> m_first{0}; ///< Where each node's neighbors begin, and the last end.
+    std::vector<uint32_t> m_neighbors;
     std::vector<std::string> m_names;
 };
 

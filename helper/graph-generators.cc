@@ -35,10 +35,10 @@ Graph
 GenerateScaleFree(uint32_t nodes, uint32_t links, double triangles, Rng& rng)
 {
     std::vector<Graph::Edge> edges;
-    std::vector<std::vector<uint32_t>> neighbours(nodes);
+    std::vector<std::vector<uint32_t>> neighbors(nodes);
     for (uint32_t node = 1; node < nodes; ++node)
     {
-        std::vector<uint32_t>& chosen = neighbours[node];
+        std::vector<uint32_t>& chosen = neighbors[node];
         auto isNew = [&](uint32_t other) {
             return std::find(chosen.begin(), chosen.end(), other) == chosen.end();
         };
@@ -51,7 +51,7 @@ GenerateScaleFree(uint32_t nodes, uint32_t links, double triangles, Rng& rng)
         {
             if (!chosen.empty() && rng.Chance(triangles))
             {
-                uint32_t other = neighbours[anchor][rng.Below(neighbours[anchor].size())];
+                uint32_t other = neighbors[anchor][rng.Below(neighbors[anchor].size())];
                 if (isNew(other))
                 {
                     chosen.push_back(other);
@@ -68,7 +68,7 @@ GenerateScaleFree(uint32_t nodes, uint32_t links, double triangles, Rng& rng)
         for (uint32_t other : chosen)
         {
             edges.emplace_back(other, node);
-            neighbours[other].push_back(node);
+            neighbors[other].push_back(node);
         }
     }
     return {nodes, std::move(edges)};

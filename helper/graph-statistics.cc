@@ -36,7 +36,7 @@ MeasurePaths(const Graph& graph, uint32_t maxSources, Rng& rng)
             std::size_t count = 0;
             for (auto [node, searches] : frontier)
             {
-                for (uint32_t next : graph.GetNeighbours(node))
+                for (uint32_t next : graph.GetNeighbors(node))
                 {
                     reached[count] = next;
                     count += arriving[next] == 0 ? 1 : 0;
@@ -71,17 +71,17 @@ MeasureClustering(const Graph& graph)
     std::vector<uint32_t> markedBy(nodes, nodes);
     for (uint32_t a = 0; a < nodes; ++a)
     {
-        for (uint32_t b : graph.GetNeighbours(a))
+        for (uint32_t b : graph.GetNeighbors(a))
         {
             markedBy[b] = a;
         }
-        for (uint32_t b : graph.GetNeighbours(a))
+        for (uint32_t b : graph.GetNeighbors(a))
         {
             // Each edge once, and through the shorter list, so that a hub costs no more than its
             // edges.
             if (std::pair(graph.GetDegree(b), b) < std::pair(graph.GetDegree(a), a))
             {
-                Graph::Neighbours others = graph.GetNeighbours(b);
+                Graph::Neighbors others = graph.GetNeighbors(b);
                 auto shared = static_cast<double>(
                     std::count_if(others.begin(), others.end(), [&](uint32_t c) {
                         return markedBy[c] == a;

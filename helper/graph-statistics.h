@@ -22,7 +22,7 @@ struct PathLengths
 /// From every node, or from @p maxSources random ones if the graph has more.
 PathLengths MeasurePaths(const Graph& graph, uint32_t maxSources, Rng& rng);
 
-/// The mean of the nodes' clustering coefficients. A node with one neighbour counts as 0.
+/// The mean of the nodes' clustering coefficients. A node with one neighbor counts as 0.
 double MeasureClustering(const Graph& graph);
 
 /// The exponent of a power law, fitted by least squares to log(nodes) against log(degree).

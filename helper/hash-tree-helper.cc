@@ -5,6 +5,8 @@
 #include "ns3/node.h"
 #include "ns3/overlay-input.h"
 
+#include <algorithm>
+
 namespace ns3::overlay
 {
 
@@ -55,9 +57,16 @@ HashTreeHelper::DealItems(const Membership& ring,
     {
         peer->GetService<HashTreeService>()->SetItems({});
     }
-    std::size_t peersLeft = ring.GetOnline().size();
+    std::ptrdiff_t peersLeft =
+        std::count_if(ring.GetOnline().begin(), ring.GetOnline().end(), [](const auto& entry) {
+            return entry.second->IsReady();
+        });
     auto next = items.begin();
     ring.VisitClockwise(first.GetId(), [&](const Peer& peer) {
+        if (!peer.IsReady())
+        {
+            return true;
+        }
         auto begin = next;
         next += (items.end() - next + peersLeft - 1) / peersLeft;
         peer.GetService<HashTreeService>()->SetItems({begin, next});

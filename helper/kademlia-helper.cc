@@ -2,6 +2,7 @@
 
 #include "ns3/kademlia-helper.h"
 
+#include "ns3/boolean.h"
 #include "ns3/kademlia-misbehaving-peer.h"
 #include "ns3/underlay-helper.h"
 
@@ -76,11 +77,17 @@ CreateSettledBuckets(KademliaPeer& peer, const Listings& listings)
     return table;
 }
 
+/// Whether @p peer would have found out that it is behind a NAT.
 bool
-IsBehindNat(const Peer& peer)
+KnowsOfNat(const Peer& peer)
 {
     Ptr<AccessNetDevice> device = GetAccessDevice(peer.GetNode());
-    return device && device->IsBehindNat();
+    BooleanValue detects(false);
+    if (device && device->IsBehindNat())
+    {
+        peer.GetAttribute("DetectNat", detects);
+    }
+    return detects.Get();
 }
 } // namespace
 
@@ -98,7 +105,7 @@ KademliaHelper::PopulateTables()
         Listings listings;
         for (const Ptr<Peer>& peer : peers)
         {
-            if (!IsBehindNat(*peer))
+            if (!KnowsOfNat(*peer))
             {
                 listings.push_back({peer->GetContact(), PeekPointer(peer)});
             }
@@ -106,7 +113,10 @@ KademliaHelper::PopulateTables()
         for (const Ptr<Peer>& each : peers)
         {
             auto peer = StaticCast<KademliaPeer>(each);
-            peer->SetTable(CreateSettledBuckets(*peer, listings), !IsBehindNat(*peer));
+            if (!peer->IsRemote())
+            {
+                peer->SetTable(CreateSettledBuckets(*peer, listings), !KnowsOfNat(*peer));
+            }
         }
     });
 }

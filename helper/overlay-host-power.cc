@@ -2,7 +2,11 @@
 
 #include "ns3/overlay-host-power.h"
 
+#include "ns3/ipv4-routing-table-entry.h"
+#include "ns3/ipv4-static-routing-helper.h"
 #include "ns3/ipv4.h"
+#include "ns3/ipv6-routing-table-entry.h"
+#include "ns3/ipv6-static-routing-helper.h"
 #include "ns3/ipv6.h"
 #include "ns3/underlay-helper.h"
 
@@ -29,6 +33,14 @@ class InterfaceSwitch : public Object
     void TurnOff()
     {
         auto ipv4 = GetObject<Ipv4>();
+        auto routes4 = ipv4 ? Ipv4StaticRoutingHelper().GetStaticRouting(ipv4) : nullptr;
+        for (uint32_t i = 0; routes4 && i < routes4->GetNRoutes(); ++i)
+        {
+            if (routes4->GetRoute(i).IsGateway())
+            {
+                m_routes4.emplace_back(routes4->GetRoute(i), routes4->GetMetric(i));
+            }
+        }
         for (uint32_t i = 1; ipv4 && i < ipv4->GetNInterfaces(); ++i)
         {
             if (ipv4->IsUp(i))
@@ -38,6 +50,14 @@ class InterfaceSwitch : public Object
             }
         }
         auto ipv6 = GetObject<Ipv6>();
+        auto routes6 = ipv6 ? Ipv6StaticRoutingHelper().GetStaticRouting(ipv6) : nullptr;
+        for (uint32_t i = 0; routes6 && i < routes6->GetNRoutes(); ++i)
+        {
+            if (routes6->GetRoute(i).IsGateway())
+            {
+                m_routes6.emplace_back(routes6->GetRoute(i), routes6->GetMetric(i));
+            }
+        }
         for (uint32_t i = 1; ipv6 && i < ipv6->GetNInterfaces(); ++i)
         {
             if (ipv6->IsUp(i))
@@ -62,9 +82,33 @@ class InterfaceSwitch : public Object
             GetObject<Ipv6>()->AddAddress(interface, address);
             GetObject<Ipv6>()->SetUp(interface);
         }
+        for (const auto& [route, metric] : std::exchange(m_routes4, {}))
+        {
+            Ipv4StaticRoutingHelper()
+                .GetStaticRouting(GetObject<Ipv4>())
+                ->AddNetworkRouteTo(route.GetDestNetwork(),
+                                    route.GetDestNetworkMask(),
+                                    route.GetGateway(),
+                                    route.GetInterface(),
+                                    metric);
+        }
+        for (const auto& [route, metric] : std::exchange(m_routes6, {}))
+        {
+            Ipv6StaticRoutingHelper()
+                .GetStaticRouting(GetObject<Ipv6>())
+                ->AddNetworkRouteTo(route.GetDestNetwork(),
+                                    route.GetDestNetworkPrefix(),
+                                    route.GetGateway(),
+                                    route.GetInterface(),
+                                    route.GetPrefixToUse(),
+                                    metric);
+        }
     }
 
   private:
+    // Static routes through a gateway, with their metrics. SetDown() deletes them.
+    std::vector<std::pair<Ipv4RoutingTableEntry, uint32_t>> m_routes4;
+    std::vector<std::pair<Ipv6RoutingTableEntry, uint32_t>> m_routes6;
     std::vector<uint32_t> m_ipv4;
     std::vector<std::pair<uint32_t, Ipv6InterfaceAddress>> m_ipv6;
 };

@@ -2,6 +2,7 @@
 
 #include "ns3/overlay-membership.h"
 
+#include "ns3/overlay-ranks.h"
 #include "ns3/underlay-helper.h"
 
 namespace ns3::overlay
@@ -14,6 +15,16 @@ Membership::Add(Ptr<Peer> peer)
     {
         m_lifeSink = MakeCallback(&Membership::OnLife, this);
         m_firstContact = MakeCallback(&Membership::NameFirstContact, this);
+        m_mail = GetRankMail(peer->GetNode());
+        if (m_mail)
+        {
+            m_readyTopic = m_mail->AddTopic<Id>([this](const Id& id) {
+                if (auto member = m_online.find(id); member != m_online.end())
+                {
+                    List(member->second);
+                }
+            });
+        }
         // The peers may outlast the helper that made this.
         Simulator::ScheduleDestroy(Ptr<EventImpl>(
             new FunctionEvent([self = Ptr<Membership>(this)] { self->m_observers.clear(); }),
@@ -104,14 +115,17 @@ Membership::OnLife(Ptr<Peer> peer, LifeEvent event)
     {
         bool isNew = m_online.emplace(peer->GetId(), PeekPointer(peer)).second;
         NS_ABORT_MSG_IF(!isNew, "Two peers have the id " << peer->GetId());
+        if (peer->IsRemote() && m_listed.empty())
+        {
+            List(PeekPointer(peer)); // It founds the overlay, and nobody here must found another.
+        }
     }
     else if (event == LifeEvent::READY)
     {
-        Ptr<AccessNetDevice> device = GetAccessDevice(peer->GetNode());
-        if (!device || !device->IsBehindNat())
+        List(PeekPointer(peer));
+        if (m_mail)
         {
-            m_listPlace[PeekPointer(peer)] = m_listed.size();
-            m_listed.push_back(PeekPointer(peer));
+            m_mail->Broadcast(m_readyTopic, peer->GetId());
         }
     }
     else
@@ -131,6 +145,16 @@ Membership::OnLife(Ptr<Peer> peer, LifeEvent event)
     }
 }
 
+void
+Membership::List(Peer* peer)
+{
+    Ptr<AccessNetDevice> device = GetAccessDevice(peer->GetNode());
+    if ((!device || !device->IsBehindNat()) && m_listPlace.emplace(peer, m_listed.size()).second)
+    {
+        m_listed.push_back(peer);
+    }
+}
+
 std::optional<Contact>
 Membership::NameFirstContact(Ptr<Peer> newcomer)
 {
@@ -139,7 +163,13 @@ Membership::NameFirstContact(Ptr<Peer> newcomer)
     {
         return std::nullopt;
     }
-    Peer* contact = m_listed[m_rng.Below(others)];
+    // The ranks share the stream, and each takes its own numbers from it.
+    Peer* contact = nullptr;
+    for (uint32_t rank = 0; rank < Ranks::GetCount(); ++rank)
+    {
+        uint32_t index = m_rng.Below(others);
+        contact = rank == Ranks::GetOwn() ? m_listed[index] : contact;
+    }
     return (contact == PeekPointer(newcomer) ? m_listed.back() : contact)->GetContact();
 }
 

@@ -4,6 +4,7 @@
 #define OVERLAY_MEMBERSHIP_H
 
 #include "ns3/overlay-peer.h"
+#include "ns3/underlay-rank-mail.h"
 
 #include <functional>
 #include <map>
@@ -25,7 +26,7 @@ class Membership : public SimpleRefCount<Membership>
 
     /// Follow @p peer, give it first contacts, and count its messages.
     void Add(Ptr<Peer> peer);
-    /// Have @p observer told of every turn in every peer's life.
+    /// Have @p observer told of every turn in every peer's life, but for READY on other ranks.
     void Observe(Observer observer);
     /// Fix the stream from which first contacts are drawn. @return 1.
     int64_t AssignStreams(int64_t stream);
@@ -42,7 +43,7 @@ class Membership : public SimpleRefCount<Membership>
         return m_online;
     }
 
-    /// What all the peers have sent and received.
+    /// What the peers of this rank have sent and received.
     const Traffic& GetTraffic() const
     {
         return *m_traffic;
@@ -59,6 +60,8 @@ class Membership : public SimpleRefCount<Membership>
 
   private:
     void OnLife(Ptr<Peer> peer, LifeEvent event);
+    /// Make a member a possible first contact, unless it is behind a NAT.
+    void List(Peer* peer);
     /// A random member other than @p newcomer that is not behind a NAT, as a bootstrap server has.
     std::optional<Contact> NameFirstContact(Ptr<Peer> newcomer);
 
@@ -69,6 +72,8 @@ class Membership : public SimpleRefCount<Membership>
     std::vector<Observer> m_observers;
     std::shared_ptr<Traffic> m_traffic{std::make_shared<Traffic>()};
     Rng m_rng;
+    Ptr<RankMail> m_mail;
+    RankMail::Topic m_readyTopic{0}; ///< The ids of peers that have become members.
     // One of each serves all peers.
     Callback<void, Ptr<Peer>, LifeEvent> m_lifeSink;
     Peer::FirstContactCallback m_firstContact;

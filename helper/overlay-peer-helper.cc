@@ -5,6 +5,7 @@
 #include "ns3/ipv4.h"
 #include "ns3/ipv6.h"
 #include "ns3/overlay-host-power.h"
+#include "ns3/overlay-ranks.h"
 #include "ns3/overlay-time.h"
 #include "ns3/underlay-helper.h"
 #include "ns3/underlay-lean-stack.h"
@@ -52,7 +53,11 @@ PeerHelper::Install(const NodeContainer& nodes)
         Ptr<Peer> peer = CreatePeer(m_factory);
         peer->SetAddress(FindAddress(node));
         node->AddApplication(peer);
-        if (m_hostsGoDown.value_or(static_cast<bool>(GetAccessDevice(node))))
+        if (Ranks::IsRemote(*node))
+        {
+            peer->SetRemote();
+        }
+        else if (m_hostsGoDown.value_or(static_cast<bool>(GetAccessDevice(node))))
         {
             peer->TraceConnectWithoutContext("Life", switchHost);
         }

@@ -81,6 +81,10 @@ PeriodModel::FromVariable(Ptr<RandomVariableStream> variable)
         sums.push_back(sums.back() + std::min(seconds, LONGEST_SECONDS));
     }
     double mean = sums.back() / SAMPLES;
+    if (mean < 1e-3)
+    {
+        throw InputError("the random variable gives periods of less than 1ms");
+    }
     PeriodModel model(SAMPLED, 0, FromSeconds(mean));
     for (double& sum : sums)
     {

@@ -3,6 +3,8 @@
 #include "ns3/overlay-popularity.h"
 
 #include "ns3/abort.h"
+#include "ns3/overlay-input.h"
+#include "ns3/overlay-quantities.h"
 
 #include <algorithm>
 
@@ -27,6 +29,20 @@ Popularity::Draw(Rng& rng) const
 {
     return std::lower_bound(m_sums->begin(), m_sums->end(), rng.Uniform() * m_sums->back()) -
            m_sums->begin();
+}
+
+double
+ParsePopularity(const std::string& text)
+{
+    std::vector<std::string> parts = Split(text, ':');
+    std::optional<double> exponent =
+        parts.size() == 2 && parts[0] == "zipf" ? ToNumber(parts[1]) : std::nullopt;
+    if (text != "uniform" && !(exponent && *exponent > 0 && *exponent <= 10))
+    {
+        throw InputError(
+            "write uniform, or zipf:S with S above 0 and at most 10, such as zipf:0.8");
+    }
+    return exponent.value_or(0);
 }
 
 } // namespace ns3::overlay

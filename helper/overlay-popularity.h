@@ -6,6 +6,7 @@
 #include "ns3/overlay-rng.h"
 
 #include <memory>
+#include <string>
 
 namespace ns3::overlay
 {
@@ -28,6 +29,9 @@ class Popularity
     /// Running sums of the weights. ns-3's Zipf variable adds them up anew for each draw.
     std::shared_ptr<const std::vector<double>> m_sums;
 };
+
+/// The exponent of `uniform` or `zipf:S`. Throws an InputError.
+double ParsePopularity(const std::string& text);
 
 } // namespace ns3::overlay
 

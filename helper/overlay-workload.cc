@@ -56,7 +56,7 @@ Workload::ScheduleNext(const std::shared_ptr<State>& state)
     Time delay =
         FromSeconds(state->rng.Exponential(state->interval / static_cast<double>(peers.size())));
     Peer* peer = PeekPointer(peers[state->rng.Below(peers.size())]);
-    ScheduleOnNode(peer->GetNode()->GetId(), delay, [state, peer] {
+    ScheduleOnNode(peer->GetNodeId(), delay, [state, peer] {
         if (Simulator::Now() > state->stop)
         {
             return;

@@ -107,7 +107,12 @@ TomcastAudience::Arrive(const std::shared_ptr<State>& state)
         return;
     }
     Peer* peer = PeekPointer(*chosen);
+    bool hasSkipped = chosen != state->unused.rbegin();
     state->unused.erase(std::next(chosen).base());
+    if (hasSkipped)
+    {
+        state->rng.Shuffle(state->unused); // Or else the skipped would be first once they return.
+    }
     ScheduleOnNode(peer->GetNode()->GetId(), Time(), [state, peer, file, pollutes] {
         auto transfers = peer->GetService<TomcastTransfers>();
         if (pollutes)
@@ -116,7 +121,7 @@ TomcastAudience::Arrive(const std::shared_ptr<State>& state)
         }
         transfers->Watch(file, [state, peer](const TomcastProgress& progress) {
             ++state->ended;
-            if (progress.status == TomcastProgress::COMPLETE && state->parameters.linger)
+            if (progress.status == TomcastProgress::COMPLETED && state->parameters.linger)
             {
                 peer->After(*state->parameters.linger, [peer] { peer->Leave(); });
             }

@@ -9,6 +9,7 @@
 #include "ns3/ipv4-static-routing-helper.h"
 #include "ns3/ipv6-static-routing-helper.h"
 #include "ns3/overlay-compat.h"
+#include "ns3/overlay-ranks.h"
 #include "ns3/pcap-file-wrapper.h"
 #include "ns3/string.h"
 #include "ns3/underlay-lean-stack.h"
@@ -49,7 +50,7 @@ WritePacket(Ptr<PcapFileWrapper> file, Ptr<const Packet> packet)
     file->Write(Simulator::Now(), packet);
 }
 
-void
+Ptr<PcapFileWrapper>
 Capture(const std::string& path, Ptr<Object> source, const std::string& traceName)
 {
     auto file = CreateObject<PcapFileWrapper>();
@@ -61,6 +62,7 @@ Capture(const std::string& path, Ptr<Object> source, const std::string& traceNam
     file->Init(PCAP_RAW_IP);
     source->TraceConnectWithoutContext(traceName, MakeBoundCallback(&WritePacket, file));
     Simulator::ScheduleDestroy(&PcapFileWrapper::Close, file);
+    return file;
 }
 } // namespace
 
@@ -86,9 +88,24 @@ GetMeanRoundTrip(Ptr<Node> from, Ptr<Node> to)
     {
         return std::nullopt;
     }
-    Ptr<LatencyModel> latency = StaticCast<UnderlayChannel>(a->GetChannel())->GetLatencyModel();
-    return latency->GetMeanDelay(a->GetHost(), b->GetHost()) +
-           latency->GetMeanDelay(b->GetHost(), a->GetHost());
+    auto channel = StaticCast<UnderlayChannel>(a->GetChannel());
+    return channel->GetMeanDelay(a->GetHost(), b->GetHost()) +
+           channel->GetMeanDelay(b->GetHost(), a->GetHost());
+}
+
+Ptr<RankMail>
+GetRankMail(Ptr<Node> node)
+{
+    if (Ranks::GetCount() == 1)
+    {
+        return nullptr;
+    }
+    Ptr<AccessNetDevice> device = GetAccessDevice(node);
+    Ptr<RankMail> mail =
+        device ? StaticCast<UnderlayChannel>(device->GetChannel())->GetMail() : nullptr;
+    NS_ABORT_MSG_IF(!mail,
+                    "Over several ranks, peers need the underlay and UnderlayHelper::Distribute()");
+    return mail;
 }
 
 UnderlayHelper::UnderlayHelper()
@@ -211,6 +228,7 @@ int64_t
 UnderlayHelper::AssignStreams(int64_t stream)
 {
     NS_ABORT_MSG_IF(m_channel->GetNDevices() == 0, "Call AssignStreams() after Install()");
+    NS_ABORT_MSG_IF(m_channel->GetMail(), "Call AssignStreams() before Distribute()");
     int64_t next = stream;
     std::array<Rng, 3> rngs;
     for (Rng& rng : rngs)
@@ -224,6 +242,13 @@ UnderlayHelper::AssignStreams(int64_t stream)
         next += m_channel->GetHost(host)->AssignStreams(next);
     }
     return next - stream;
+}
+
+void
+UnderlayHelper::Distribute() const
+{
+    NS_ABORT_MSG_IF(m_channel->GetNDevices() == 0, "Call Distribute() after Install()");
+    m_channel->Distribute();
 }
 
 void
@@ -272,17 +297,17 @@ UnderlayHelper::SchedulePartition(double share, const Time& from, const Time& un
         });
 }
 
-void
+Ptr<PcapFileWrapper>
 UnderlayHelper::EnablePcap(const std::string& path) const
 {
-    Capture(path, m_channel, "Tx");
+    return Capture(path, m_channel, "Tx");
 }
 
-void
+Ptr<PcapFileWrapper>
 UnderlayHelper::EnablePcap(const std::string& path, Ptr<Node> node) const
 {
     NS_ABORT_MSG_IF(!GetAccessDevice(node), "Node " << node->GetId() << " is not on the underlay");
-    Capture(path, GetAccessDevice(node), "Sniffer");
+    return Capture(path, GetAccessDevice(node), "Sniffer");
 }
 
 } // namespace ns3::overlay

@@ -7,6 +7,7 @@
 #include "ns3/node-container.h"
 #include "ns3/object-factory.h"
 #include "ns3/overlay-access-input.h"
+#include "ns3/pcap-file-wrapper.h"
 #include "ns3/underlay-net-device.h"
 
 namespace ns3::overlay
@@ -17,6 +18,9 @@ Ptr<AccessNetDevice> GetAccessDevice(Ptr<Node> node);
 
 /// The seconds from one host to another and back, links aside; nothing on another network.
 std::optional<double> GetMeanRoundTrip(Ptr<Node> from, Ptr<Node> to);
+
+/// The way from the underlay of @p node to the other ranks; null if the run has only one.
+Ptr<RankMail> GetRankMail(Ptr<Node> node);
 
 /**
  * Builds a wide-area network: one channel, and for each node an access link, an address and a
@@ -57,6 +61,12 @@ class UnderlayHelper
      */
     int64_t AssignStreams(int64_t stream);
 
+    /**
+     * Divide the hosts among the ranks (see Ranks), once they have their final places and before
+     * peers are installed. With one rank it does nothing.
+     */
+    void Distribute() const;
+
     Ptr<UnderlayChannel> GetChannel() const
     {
         return m_channel;
@@ -66,9 +76,9 @@ class UnderlayHelper
     void SchedulePartition(double share, const Time& from, const Time& until) const;
 
     /// Capture every packet once, as it leaves its sender, in the file @p path.
-    void EnablePcap(const std::string& path) const;
+    Ptr<PcapFileWrapper> EnablePcap(const std::string& path) const;
     /// Capture what one host sends and receives in the file @p path.
-    void EnablePcap(const std::string& path, Ptr<Node> node) const;
+    Ptr<PcapFileWrapper> EnablePcap(const std::string& path, Ptr<Node> node) const;
 
   private:
     /// Deal out places, rates and NATs.

@@ -5,6 +5,7 @@ Each checks its own result. One whose modules are missing is not built, and test
 
 cpp_examples = [
     ('chord-ipv6', 'True', 'False'),
+    ('chord-mpi', 'True', 'False'),
     ('chord-netanim', 'True', 'False'),
     ('chord-star', 'True', 'False'),
     ('darknet-routed', 'True', 'False'),

@@ -21,6 +21,17 @@ struct Network
     /// Build() if need be, and give every host a peer of @p helper, with fixed streams.
     ApplicationContainer Install(PeerHelper& helper, uint32_t count);
 
+    /// Before Build(): add random jitter, duplicates, and loss of up to @p mostLoss, in bursts or
+    /// not.
+    void Unsettle(Rng& rng, double mostLoss);
+    void EndLoss() const;
+    /// Lose every bare acknowledgement that @p host sends over IPv4, and nothing else.
+    void LoseAcknowledgements(uint32_t host) const;
+    /// Have @p peer crash, leave or, most often, join; or now and then cut some hosts off.
+    void Trouble(Peer& peer, Rng& rng) const;
+    /// Crash all peers, wait, and count the packets that were neither delivered nor dropped.
+    int64_t CountMissingPackets(const PeerHelper& helper) const;
+
     Ptr<AccessNetDevice> GetDevice(uint32_t host) const
     {
         return underlay.GetChannel()->GetHost(host);

@@ -3,10 +3,13 @@
 #include "overlay-test.h"
 
 #include "ns3/config.h"
+#include "ns3/overlay-quantities.h"
 #include "ns3/rng-seed-manager.h"
 
 #include <algorithm>
+#include <cstdlib>
 #include <fstream>
+#include <iostream>
 
 namespace ns3::overlay::test
 {
@@ -68,19 +71,43 @@ Case::ExpectRefused(const std::function<void()>& statement,
     return Expect(false, check, "accepted", words, file, line);
 }
 
+uint64_t
+Case::ForEachSeed(uint64_t count, const std::string& subject, const std::function<void()>& check)
+{
+    const char* given = std::getenv("OVERLAY_SEEDS");
+    std::vector<std::string> range = Split(given ? given : std::to_string(count), '-');
+    uint64_t first = range.size() > 1 ? ParseCount(range[0], 1, UINT32_MAX) : 1;
+    uint64_t last = ParseCount(range.back(), first, UINT32_MAX);
+    for (uint64_t seed = first; seed <= last; ++seed)
+    {
+        Restart(seed);
+        SetContext(Concat(subject, ", seed ", seed));
+        std::cerr << m_context << '\r'; // Should it crash, this is the last word.
+        Attempt(check);
+    }
+    SetContext(subject);
+    return last - first + 1;
+}
+
 void
 Case::DoRun()
 {
     Restart();
+    Attempt([this] { Check(); });
+    Restart();
+}
+
+void
+Case::Attempt(const std::function<void()>& check)
+{
     try
     {
-        Check();
+        check();
     }
     catch (const std::exception& error)
     {
         Expect(false, "no exception", error.what(), "", __FILE__, __LINE__);
     }
-    Restart();
 }
 
 void

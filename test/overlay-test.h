@@ -84,6 +84,15 @@ class Case : public TestCase
         m_context = std::move(context);
     }
 
+    /**
+     * Call @p check in a fresh simulator for the run numbers from 1 to @p count. OVERLAY_SEEDS=1000
+     * or OVERLAY_SEEDS=7-9 chooses others. A failure names @p subject and its seed.
+     * @return The number of seeds.
+     */
+    uint64_t ForEachSeed(uint64_t count,
+                         const std::string& subject,
+                         const std::function<void()>& check);
+
     /// @return @p holds, so that a case can stop where going on would make no sense.
     bool Expect(bool holds,
                 const char* check,
@@ -125,6 +134,8 @@ class Case : public TestCase
     }
 
     void DoRun() final;
+    /// Call @p check, and count an exception as a failure.
+    void Attempt(const std::function<void()>& check);
 
     std::string m_context;
 };

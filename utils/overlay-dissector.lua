@@ -64,7 +64,7 @@ local MESSAGES = {
   [0x31] = { "kademlia.find_value", "key:id is_reachable:bool" },
   [0x32] = { "kademlia.nodes", "contacts:*contact copy:?store" },
   [0x33] = { "kademlia.probe_me", "" },
-  [0x34] = { "kademlia.probes_sent", "count:u8" },
+  [0x34] = { "kademlia.probe_sent", "prober:endpoint" },
   [0x35] = { "kademlia.send_probe", "to:endpoint" },
   [0x36] = { "kademlia.probe", "" },
 

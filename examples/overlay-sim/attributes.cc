@@ -28,6 +28,10 @@ PrintAttributes(const Flags& /* flags */)
         TypeId type = TypeId::LookupByName(name);
         for (std::size_t i = 0; i < type.GetAttributeN(); ++i)
         {
+            if ((type.GetAttribute(i).flags & TypeId::ATTR_CONSTRUCT) == 0)
+            {
+                continue;
+            }
             std::cout << "--" << type.GetAttributeFullName(i) << '='
                       << GetAttributeDefault(type.GetAttributeFullName(i)) << "\n    "
                       << type.GetAttribute(i).help << '\n';

@@ -39,7 +39,10 @@ DeclareBench(Flags& flags)
 {
     flags.Add("only", "A,B", "", "Only these rows, by the names in the first column.");
     flags.Add("nodes", "N,N", "1000,10000,100000", "The sizes.");
-    flags.Add("stack", "A,B", "lean", "The kinds of host.");
+    flags.Add("stack",
+              "A,B",
+              "lean,ip",
+              "The kinds of host. With ip there is a row for the stock star too.");
     flags.Add("messages",
               "N",
               "2000000",

@@ -25,7 +25,7 @@ RunChord(Experiment& experiment)
 {
     ChordHelper chord;
     InstallDht(experiment, chord, "successors");
-    experiment.GetMeasurement().Add<RingCollector>(chord.GetMembership());
+    experiment.GetMeasurement().Add<ChordRingCollector>(chord.GetMembership());
     experiment.Run();
 }
 

@@ -105,6 +105,15 @@ Conditions::Conditions(const Flags& flags, InputLog& log)
 void
 Conditions::ReadNetwork()
 {
+    for (auto [attribute, flag] : {std::pair("AccessNetDevice::UpRate", "access"),
+                                   {"AccessNetDevice::DownRate", "access"},
+                                   {"ConstantLatencyModel::Delay", "latency"},
+                                   {"ExponentialLatencyModel::Mean", "latency"},
+                                   {"CubeLatencyModel::Side", "latency"}})
+    {
+        m_flags.ForbidAttribute(Concat("ns3::overlay::", attribute),
+                                Concat("would have no effect; use --", flag));
+    }
     Time unit = GetLatencyUnit(m_flags);
     m_underlay.SetStack(static_cast<UnderlayHelper::Stack>(m_flags.GetChoice("stack")));
     m_underlay.SetLatency(m_flags.Parse("latency", [&](const std::string& text) {
@@ -145,7 +154,7 @@ Conditions::ReadChurn()
         if (m_flags.IsGiven("offline"))
         {
             m_model->offlinePeriod =
-                m_model->offlinePeriod.WithMean(m_flags.Parse("offline", ParsePositiveTime));
+                m_model->offlinePeriod.WithMean(m_flags.Parse("offline", ParseInterval));
         }
         m_churn.SetModel(*m_model);
     }
@@ -262,6 +271,16 @@ Conditions::CreateHosts(uint32_t count)
     hosts.Create(count);
     m_underlay.Install(hosts);
     m_underlay.AssignStreams(NETWORK_STREAMS);
+    m_underlay.Distribute();
+    if (Ptr<RankMail> mail = m_underlay.GetChannel()->GetMail();
+        mail && mail->GetDelay() < MicroSeconds(100))
+    {
+        m_log.notes.push_back(
+            Concat("the ranks must wait for each other every ",
+                   mail->GetDelay().GetMicroSeconds(),
+                   " us, which is slow; raising --ns3::overlay::UnderlayChannel::MinimumDelay "
+                   "helps, but changes the network"));
+    }
     double roundTrip = GetMeanRoundTrip(hosts.Get(0), hosts.Get(count - 1)).value_or(0);
     if (roundTrip >
         3 * ToSeconds(ParseTime(GetAttributeDefault("ns3::overlay::Peer::InitialTimeout"))))

@@ -50,11 +50,6 @@ class Conditions
         return m_traceOffset;
     }
 
-    bool HasChurn() const
-    {
-        return m_trace || m_model;
-    }
-
     NodeContainer CreateHosts(uint32_t count);
     /// Set the churn going at @p start, and the failures and partitions from @p measureFrom on.
     void Apply(const ApplicationContainer& peers, const Time& start, const Time& measureFrom);

@@ -8,6 +8,7 @@
 
 #include "ns3/darknet-embedding.h"
 #include "ns3/darknet-location.h"
+#include "ns3/darknet-locations.h"
 #include "ns3/graph-input.h"
 
 #include <iostream>
@@ -35,7 +36,7 @@ BenchmarkRouting(const BenchmarkSize& size, std::vector<std::string> arguments)
     return RunScenario("darknet", arguments);
 }
 
-/// The loop that one would write first: neighbour lists, ns-3's generator, and the peers' rule.
+/// The loop that one would write first: neighbor lists, ns-3's generator, and the peers' rule.
 uint64_t
 SwapPlainly(const Graph& graph,
             std::vector<double>& locations,
@@ -47,7 +48,7 @@ SwapPlainly(const Graph& graph,
     lists.reserve(graph.GetNodeCount());
     for (uint32_t node = 0; node < graph.GetNodeCount(); ++node)
     {
-        lists.emplace_back(graph.GetNeighbours(node).begin(), graph.GetNeighbours(node).end());
+        lists.emplace_back(graph.GetNeighbors(node).begin(), graph.GetNeighbors(node).end());
     }
     auto getSide = [&](uint32_t node) {
         return SwapSide{
@@ -138,7 +139,7 @@ RunGraphBenchmark(const Flags& flags)
         RunJobs({MakeScenarioJob("darknet", arguments)}, 1)[0].Get("graph.nodes"));
 
     BenchmarkSize size{nodes,
-                       flags.Get("stack"),
+                       flags.IsGiven("stack") ? flags.Get("stack") : "lean",
                        std::max<uint64_t>(flags.GetCount("messages", 1), uint64_t{30} * nodes),
                        scratch.GetPath("bench.db")};
     std::vector<std::vector<std::string>> rows{
@@ -177,7 +178,7 @@ RunGraphBenchmark(const Flags& flags)
         rows.push_back(MeasureSwapping(graph, locations, walkLength, repeats));
     }
     std::cout
-        << "\nSwapping: CPU time for each attempt, against a plain loop over neighbour lists.\n\n";
+        << "\nSwapping: CPU time for each attempt, against a plain loop over neighbor lists.\n\n";
     PrintTable(rows);
 }
 

@@ -6,6 +6,7 @@
 
 #include "ns3/darknet-attackers.h"
 #include "ns3/darknet-embedding.h"
+#include "ns3/darknet-locations.h"
 #include "ns3/darknet-opennet.h"
 #include "ns3/darknet-query-collector.h"
 #include "ns3/darknet-resampler.h"
@@ -15,6 +16,7 @@
 #include "ns3/graph-input.h"
 #include "ns3/overlay-attribute-input.h"
 #include "ns3/overlay-quantities.h"
+#include "ns3/overlay-ranks.h"
 #include "ns3/overlay-time.h"
 #include "ns3/string.h"
 #include "ns3/uinteger.h"
@@ -101,6 +103,7 @@ DeclareDarknet(Flags& flags)
               "pitch-black|drop|false-root",
               "",
               "What they do. The default is pitch-black, but false-root on a tree.");
+    DeclareRanks(flags);
 }
 
 template <typename Service>
@@ -239,7 +242,7 @@ class DarknetRun
         }
         if (m_flags.IsGiven("swap-interval"))
         {
-            m_mover.Set("Interval", TimeValue(m_flags.Parse("swap-interval", ParsePositiveTime)));
+            m_mover.Set("Interval", TimeValue(m_flags.Parse("swap-interval", ParseInterval)));
         }
         if (m_flags.IsGiven("swap-interval") && m_walkLength == 0)
         {
@@ -366,7 +369,10 @@ class DarknetRun
     void Save(const std::vector<double>& locations) const
     {
         m_flags.ParseEach("save-locations", [&](const std::string& path) {
-            WriteLocations(path, m_darknet.GetGraph(), locations);
+            if (Ranks::GetOwn() == 0)
+            {
+                WriteLocations(path, m_darknet.GetGraph(), locations);
+            }
         });
     }
 
@@ -379,11 +385,13 @@ class DarknetRun
             locations = ReadLocations(path, graph, m_experiment.GetLog());
         });
         m_flags.ParseEach("save-locations", [](const std::string& path) {
+            CheckOutputPath(path);
             if (!std::ofstream(path, std::ios::app))
             {
                 throw InputError(path + ": cannot be written");
             }
         });
+        Ranks::Any(true); // All have read the locations before rank 0 may write over them.
         Progress progress("Embedding");
         auto monitor = [&](double done) { progress.Show(done); };
         if (m_rounds > 0 && m_embedding == SWAP)

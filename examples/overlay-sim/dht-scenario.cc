@@ -16,21 +16,6 @@ namespace
 constexpr uint32_t MAX_KEYS = 10'000'000;
 constexpr uint32_t RECORDED_PATHS = 20; ///< Peers whose lookups' paths are stored.
 
-/// The exponent of `uniform` or `zipf:S`.
-double
-ParseExponent(const std::string& text)
-{
-    std::vector<std::string> parts = Split(text, ':');
-    std::optional<double> exponent =
-        parts.size() == 2 && parts[0] == "zipf" ? ToNumber(parts[1]) : std::nullopt;
-    if (text != "uniform" && !(exponent && *exponent > 0 && *exponent <= 10))
-    {
-        throw InputError(
-            "write uniform, or zipf:S with S above 0 and at most 10, such as zipf:0.8");
-    }
-    return exponent.value_or(0);
-}
-
 /// Have no more replicas than a lookup can name: by default fewer, and on request an error.
 void
 CheckReplicas(const Flags& flags, const std::string& widthFlag)
@@ -80,7 +65,7 @@ DeclareDht(Flags& flags)
               "",
               "The mean time between one peer's fetches. The default is that of its lookups.");
     flags.AddAttribute("replicas", "N", "ns3::overlay::DhtPeer::Replicas");
-    flags.Add("keys",
+    flags.Add("popularity",
               "uniform|zipf:S",
               "uniform",
               "How popular keys are. With zipf, lookups too choose among the values' keys, or "
@@ -90,17 +75,18 @@ DeclareDht(Flags& flags)
               "drop|lie",
               "drop",
               "Whether they drop requests or give false referrals.");
+    DeclareRanks(flags);
 }
 
 void
 InstallDht(Experiment& experiment, DhtHelper& overlay, const std::string& widthFlag)
 {
     const Flags& flags = experiment.GetFlags();
-    Time interval = flags.Parse("lookup-interval", ParsePositiveTime);
+    Time interval = flags.Parse("lookup-interval", ParseInterval);
     Time getInterval =
-        flags.IsGiven("get-interval") ? flags.Parse("get-interval", ParsePositiveTime) : interval;
+        flags.IsGiven("get-interval") ? flags.Parse("get-interval", ParseInterval) : interval;
     uint32_t values = flags.GetCount("values", 0, MAX_KEYS);
-    double exponent = flags.Parse("keys", ParseExponent);
+    double exponent = flags.Parse("popularity", ParsePopularity);
     KeySet keys(Popularity(values > 0 ? values : 10'000, exponent), GetValueSize(flags));
     CheckReplicas(flags, widthFlag);
     overlay.SetMisbehaving(flags.Parse("misbehaving", ParseShare),
@@ -128,7 +114,7 @@ InstallDht(Experiment& experiment, DhtHelper& overlay, const std::string& widthF
              start,
              exponent > 0 ? keys.MakeLookup() : Workload::LookUpRandomKey)
         .AssignStreams(WORKLOAD_STREAMS);
-    experiment.GetMeasurement().Add<LookupCollector>(overlay);
+    experiment.GetMeasurement().Add<DhtLookupCollector>(overlay);
     if (values > 0)
     {
         keys.SchedulePuts(overlay, built, (built + start) / 2, WORKLOAD_STREAMS + 1);
@@ -141,7 +127,7 @@ InstallDht(Experiment& experiment, DhtHelper& overlay, const std::string& widthF
     }
     if (values > 0 || hasOperations)
     {
-        experiment.GetMeasurement().Add<StorageCollector>(overlay);
+        experiment.GetMeasurement().Add<DhtStorageCollector>(overlay);
     }
 }
 

@@ -7,6 +7,7 @@
 
 #include "ns3/global-value.h"
 #include "ns3/overlay-attribute-input.h"
+#include "ns3/overlay-ranks.h"
 #include "ns3/overlay-text-file.h"
 #include "ns3/overlay-traffic-collector.h"
 #include "ns3/overlay-wheel-scheduler.h"
@@ -40,10 +41,26 @@ BeginRun(const Flags& flags)
     return GetCpuSeconds();
 }
 
+bool
+WantsRanks(const Flags& flags)
+{
+    return flags.IsDeclared("mpi") && flags.IsOn("mpi");
+}
+
 void
 RunAndPrint(const Scenario& scenario, const Flags& flags)
 {
+    if (WantsRanks(flags) && !Ranks::Enable())
+    {
+        Flags::Fail("mpi", "this ns-3 was built without MPI");
+    }
     Experiment experiment(scenario.name, flags);
+    if (Ranks::GetOwn() != 0)
+    { // Rank 0 speaks for all.
+        Progress::Silence();
+        scenario.run(experiment);
+        return;
+    }
     experiment.ShowNotes();
     scenario.run(experiment);
     if (flags.IsOn("json"))
@@ -57,7 +74,7 @@ RunAndPrint(const Scenario& scenario, const Flags& flags)
                           ? ""
                           : "\nStored as " + experiment.GetStorage() + ".\n");
     }
-    if (IsInterrupted())
+    if (experiment.GetMeasurement().WasInterrupted())
     {
         std::cerr << "overlay: interrupted; the figures cover what had been measured\n";
     }
@@ -142,6 +159,12 @@ DeclareScenario(const Scenario& scenario, Flags& flags)
     scenario.declare(flags);
 }
 
+void
+DeclareRanks(Flags& flags)
+{
+    flags.AddSwitch("mpi", "Divide the run over the processes that mpirun has started.");
+}
+
 Metrics
 RunScenario(const std::string& name, const std::vector<std::string>& arguments)
 {
@@ -149,6 +172,10 @@ RunScenario(const std::string& name, const std::vector<std::string>& arguments)
     Flags flags;
     DeclareScenario(scenario, flags);
     flags.Read(arguments);
+    if (WantsRanks(flags))
+    {
+        Flags::Fail("mpi", "is for a single run");
+    }
     Experiment experiment(name, flags);
     scenario.run(experiment);
     experiment.CheckOutcome();
@@ -218,7 +245,7 @@ Experiment::Install(PeerHelper& helper, const NodeContainer& hosts)
     m_measurement->SetEventSampling(m_flags.GetCount("record-every", 0));
     if (m_flags.IsGiven("sample-interval"))
     {
-        m_measurement->SetSampleInterval(m_flags.Parse("sample-interval", ParsePositiveTime));
+        m_measurement->SetSampleInterval(m_flags.Parse("sample-interval", ParseInterval));
     }
     auto& population = m_measurement->Add<PopulationCollector>(helper.GetMembership());
     m_measurement->Add<TrafficCollector>(helper.GetMembership(),
@@ -253,11 +280,15 @@ Experiment::OpenRecord() const
 void
 Experiment::Run()
 {
+    Ptr<PcapFileWrapper> capture;
     m_flags.ParseEach("pcap", [&](const std::string& prefix) {
-        m_conditions.GetUnderlay().EnablePcap(prefix + ".pcap");
+        std::string path = Ranks::GetCount() > 1 ? Concat(prefix, "-", Ranks::GetOwn(), ".pcap")
+                                                 : prefix + ".pcap";
+        CheckOutputPath(path);
+        capture = m_conditions.GetUnderlay().EnablePcap(path);
     });
     DeferInterrupts();
-    m_record = m_flags.IsOn("no-db") ? nullptr : OpenRecord();
+    m_record = m_flags.IsOn("no-db") || Ranks::GetOwn() != 0 ? nullptr : OpenRecord();
     if (m_showsNotes)
     {
         PrintNotes(m_log);
@@ -276,9 +307,24 @@ Experiment::Run()
         });
         m_metrics = m_measurement->Run();
     }
-    m_metrics.Set("run.setup_s", setUp);
-    m_metrics.Set("run.memory_bytes", GetPeakMemory() - m_memoryAtStart);
+    m_metrics.Set("run.setup_s", Ranks::Max(setUp));
+    m_metrics.Set("run.memory_bytes", Ranks::Max(GetPeakMemory() - m_memoryAtStart));
+    if (Ptr<RankMail> mail = m_conditions.GetUnderlay().GetChannel()->GetMail())
+    {
+        m_metrics.Set("run.lookahead_ms",
+                      ToSeconds(mail->GetDelay()) * 1e3,
+                      "Least delay between ranks (ms)");
+    }
 
+    if (capture)
+    {
+        capture->Close();
+        if (Ranks::Any(capture->Fail()))
+        {
+            m_storageFailure = std::make_exception_ptr(
+                std::runtime_error("--pcap: the capture could not be written to its end"));
+        }
+    }
     try
     {
         if (m_record)

@@ -35,6 +35,9 @@ struct ScenarioRegistration
 /// Declare the common flags and those of @p scenario.
 void DeclareScenario(const Scenario& scenario, Flags& flags);
 
+/// Declare `--mpi`, for a scenario whose helpers and collectors work over several ranks.
+void DeclareRanks(Flags& flags);
+
 /// Run a scenario in this process, which it leaves unfit for another, and print nothing.
 Metrics RunScenario(const std::string& name, const std::vector<std::string>& arguments);
 

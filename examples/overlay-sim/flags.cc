@@ -5,6 +5,8 @@
 #include "ns3/config-store.h"
 #include "ns3/global-value.h"
 #include "ns3/overlay-attribute-input.h"
+#include "ns3/overlay-config-input.h"
+#include "ns3/overlay-run-record.h"
 
 #include <algorithm>
 #include <fstream>
@@ -46,7 +48,8 @@ CountEdits(const std::string& from, const std::string& to)
     return row.back();
 }
 
-/// Load the defaults that the attributes of ConfigStore ask for. @return Whether there were any.
+/// Load or save the defaults, if the attributes of ConfigStore ask for it. @return Whether any were
+/// loaded.
 bool
 LoadConfigStore()
 {
@@ -55,12 +58,26 @@ LoadConfigStore()
         return false;
     }
     std::string path = GetAttributeDefault("ns3::ConfigStore::Filename");
-    if (GetAttributeDefault("ns3::ConfigStore::Mode") == "Load" && !std::ifstream(path))
+    try
     {
-        Flags::Fail("ns3::ConfigStore::Filename", Quote(path) + " cannot be read");
+        if (GetAttributeDefault("ns3::ConfigStore::Mode") == "Load")
+        {
+            InputLog log;
+            LoadAttributeDefaults(path, log);
+            return true;
+        }
+        CheckOutputPath(path);
+        if (!std::ofstream(path, std::ios::app))
+        {
+            throw InputError(Quote(path) + " cannot be written");
+        }
+    }
+    catch (const InputError& error)
+    {
+        Flags::Fail("ns3::ConfigStore::Filename", error.what());
     }
     ConfigStore().ConfigureDefaults();
-    return true;
+    return false;
 }
 } // namespace
 
@@ -214,8 +231,10 @@ Flags::SetAttributes() const
     }
     for (const Flag& flag : m_flags)
     {
-        if (!flag.attribute.empty())
+        if (!flag.attribute.empty() && !flag.values.empty())
         {
+            ForbidAttribute(flag.attribute,
+                            "is what --" + flag.name + " sets; give only one of them");
             ParseEach(flag.name, [&](const std::string& value) {
                 SetAttributeDefault(flag.attribute, value);
             });
@@ -301,6 +320,18 @@ Flags::Forbid(const std::string& name, const std::string& reason) const
     if (IsGiven(name))
     {
         Fail(name, reason);
+    }
+}
+
+void
+Flags::ForbidAttribute(const std::string& name, const std::string& reason) const
+{
+    for (const auto& setting : m_attributes)
+    {
+        if (setting.first == name)
+        {
+            Fail(name, reason);
+        }
     }
 }
 

@@ -91,6 +91,9 @@ class Flags
     /// Refuse the flag, if it was given, as one that does not go with the others.
     void Forbid(const std::string& name, const std::string& reason) const;
 
+    /// Likewise, for an attribute that was given by its own name.
+    void ForbidAttribute(const std::string& name, const std::string& reason) const;
+
     void PrintHelp(std::ostream& out) const;
 
   private:

@@ -60,7 +60,7 @@ RoundSchedule::RoundSchedule(Experiment& experiment)
 {
     const Flags& flags = experiment.GetFlags();
     flags.ParseEach("round-interval",
-                    [this](const std::string& text) { m_interval = ParsePositiveTime(text); });
+                    [this](const std::string& text) { m_interval = ParseInterval(text); });
     flags.ParseEach("leaves", [&](const std::string& path) {
         m_leaves = ReadLeaves(path, experiment.GetLog());
     });
@@ -72,6 +72,12 @@ RoundSchedule::RoundSchedule(Experiment& experiment)
             Flags::Fail("initiator",
                         "overlapping rounds over --leaves need one initiator, as the items lie in "
                         "order from it");
+        }
+        if (!m_keepsInitiator)
+        {
+            experiment.GetLog().notes.push_back(
+                "the items of --leaves are dealt out anew from each initiator, so most rounds pay "
+                "for a failed attempt and a set-up");
         }
     }
     m_rng.SetStream(WORKLOAD_STREAMS);
@@ -226,7 +232,7 @@ RunHashTree(Experiment& experiment)
     }
     HashTreeHelper().Install(peers, items);
     schedule.Install(chord.GetMembership(), experiment.GetMeasurement());
-    experiment.GetMeasurement().Add<RingCollector>(chord.GetMembership());
+    experiment.GetMeasurement().Add<ChordRingCollector>(chord.GetMembership());
     experiment.Run();
 }
 
@@ -266,11 +272,11 @@ InspectLeaves(const Flags& flags, InputLog& log, Metrics& metrics)
         metrics.Set(Concat("leaves.root_", name),
                     ToHex(tree.GetRoot()),
                     Concat("Root with ", name));
-        if (flags.IsGiven("path"))
+        if (flags.IsGiven("proof"))
         {
             std::string path;
             for (const MerkleHash& sibling :
-                 tree.GetPath(flags.GetCount("path", 0, items.size() - 1)))
+                 tree.GetPath(flags.GetCount("proof", 0, items.size() - 1)))
             {
                 path += (path.empty() ? "" : " ") + ToHex(sibling);
             }
@@ -283,7 +289,7 @@ const Registration<Inspector> g_leavesInspector(
     {"leaves",
      [](Flags& flags) {
          flags.Add("leaves", "FILE", "", LEAVES_HELP);
-         flags.Add("path",
+         flags.Add("proof",
                    "N",
                    "",
                    "With --leaves: give the authentication path of this item, counted from 0.");

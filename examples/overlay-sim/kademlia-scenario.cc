@@ -22,6 +22,11 @@ DeclareKademlia(Flags& flags)
 void
 RunKademlia(Experiment& experiment)
 {
+    if (experiment.GetFlags().GetChoice("routing") == 1 &&
+        experiment.GetFlags().GetCount("paths", 1) > 1)
+    {
+        Flags::Fail("paths", "needs --routing=iterative");
+    }
     KademliaHelper kademlia;
     InstallDht(experiment, kademlia, "k");
     experiment.Run();
@@ -31,7 +36,7 @@ const ScenarioRegistration g_kademlia(
     {"kademlia",
      "Simulate lookups and storage on Kademlia.",
      {"",
-      "--nodes=10000 --churn=kad --k=20 --values=5000 --keys=zipf:0.8",
+      "--nodes=10000 --churn=kad --k=20 --values=5000 --popularity=zipf:0.8",
       "--nat=0.5 --values=1000 --json",
       "--misbehaving=0.2 --misbehavior=lie --paths=4"},
      DeclareKademlia,

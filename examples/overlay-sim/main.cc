@@ -3,10 +3,14 @@
 #include "command.h"
 
 #include "ns3/overlay-config.h"
+#include "ns3/overlay-ranks.h"
 #include "ns3/simulator.h"
 
 #include <algorithm>
+#include <chrono>
+#include <cstdlib>
 #include <iostream>
+#include <thread>
 
 using namespace ns3::overlay;
 
@@ -47,6 +51,17 @@ PrintHelp(const Command& command, const Flags& flags)
 }
 
 void
+PrintError(const char* message)
+{
+    if (Ranks::GetOwn() != 0)
+    {
+        // Rank 0 has most likely the same to say, and its exit ends the others.
+        std::this_thread::sleep_for(std::chrono::seconds(5));
+    }
+    std::cerr << "overlay: " << message << '\n';
+}
+
+void
 Run(std::vector<std::string> arguments)
 {
     auto isHelp = [](const std::string& argument) {
@@ -65,6 +80,11 @@ Run(std::vector<std::string> arguments)
         return;
     }
 
+    if (const char* hidden = std::getenv("NS_ATTRIBUTE_DEFAULT"); hidden && *hidden != 0)
+    {
+        throw InputError("NS_ATTRIBUTE_DEFAULT would change a run without being stored with it; "
+                         "unset it, and give the attributes as flags");
+    }
     std::string name = arguments[0];
     arguments.erase(arguments.begin());
     auto longer = GetRegistry<Command>().upper_bound(name + " ");
@@ -124,15 +144,20 @@ main(int argc, char* argv[])
     }
     catch (const std::bad_alloc&)
     {
-        std::cerr << "overlay: out of memory\n";
+        PrintError("out of memory");
         status = 1;
     }
     catch (const std::exception& error)
     {
-        std::cerr << "overlay: " << error.what() << '\n';
+        PrintError(error.what());
         status = dynamic_cast<const InputError*>(&error) ? 2 : 1;
     }
+    std::cout.flush();
     ns3::Simulator::Destroy();
+    if (status == 0 || status == 130)
+    {
+        Ranks::Disable(); // It waits for the other ranks, which after a failure may never come.
+    }
     if (!std::cout.flush() && status == 0)
     {
         std::cerr << "overlay: cannot write to standard output\n";

@@ -112,7 +112,7 @@ Merge(const Flags& flags)
     Database database = flags.Parse("out", [](const std::string& out) {
         try
         {
-            Database opened(out, Database::READ_WRITE_CREATE);
+            Database opened = ConnectToResults(out);
             opened.Transact([&] { PrepareResults(opened); });
             return opened;
         }
@@ -122,6 +122,7 @@ Merge(const Flags& flags)
         }
     });
 
+    database.SetLongestWait(60); // Two merges may each hold the file that the other needs.
     std::size_t added = 0;
     for (const std::string& source : flags.GetWords())
     {

@@ -155,7 +155,7 @@ struct Scale
 
     Figure::Axis axis;
     std::vector<double> places;
-    bool isOrdered; ///< Whether a line between neighbours means anything.
+    bool isOrdered; ///< Whether a line between neighbors means anything.
 };
 
 /// The points of the grid that differ only along the x axis.
@@ -302,6 +302,11 @@ ReportSweep(ReportPage& page,
     {
         page.AddWarning(
             Concat("Runs that failed, and are left out of the means: ", sweep.failed.size(), '.'));
+    }
+
+    if (!sweep.mixture.empty())
+    {
+        page.AddWarning("The means pool runs that are not alike: " + sweep.mixture + '.');
     }
 
     std::vector<MainMetric> shown =

@@ -98,11 +98,8 @@ ReadSweeps(const Flags& flags, const Database& database)
 void
 PrepareOutput(const Flags& flags)
 {
+    flags.Parse("out", CheckOutputPath);
     std::error_code error;
-    if (std::filesystem::equivalent(flags.Get("out"), flags.GetWords()[0], error))
-    {
-        Flags::Fail("out", "is the results file itself");
-    }
     flags.ParseEach("figures", [&](const std::string& folder) {
         if (std::filesystem::create_directories(folder, error); error)
         {

@@ -98,6 +98,15 @@ Rerun(const Flags& flags)
     std::vector<Database::Row> stored =
         database->Query("SELECT name, value FROM metric WHERE run_id = ? AND name NOT GLOB 'run.*'",
                         {run.id});
+    if (!database
+             ->Query("SELECT 1 FROM metric WHERE run_id = ? AND name = 'run.ranks' AND value > 1",
+                     {run.id})
+             .empty())
+    {
+        Warn(Concat("run ",
+                    run.id,
+                    " was divided over ranks; in one process, newcomers get other first contacts"));
+    }
     database.reset();
 
     std::vector<std::string> arguments = SelectSettings(run.arguments);

@@ -43,7 +43,7 @@ SelectSettings(const std::vector<std::string>& arguments)
     }
     auto isLeftOut = [](const std::string& setting) {
         std::string name = GetFlagName(setting);
-        return IsOutputFlag(name) || name == "RngRun" || name == "RngSeed";
+        return IsOutputFlag(name) || name == "RngRun" || name == "RngSeed" || name == "mpi";
     };
     settings.erase(std::remove_if(settings.begin(), settings.end(), isLeftOut), settings.end());
     std::stable_sort(settings.begin(), settings.end(), [](const auto& a, const auto& b) {
@@ -80,8 +80,7 @@ OpenResults(const std::string& path)
     }
     try
     {
-        // Only a writer can undo the transaction that a killed run has left half done.
-        Database database(path, Database::READ_WRITE_CREATE);
+        Database database = ConnectToResults(path);
         if (!CheckResultsFormat(database))
         {
             throw InputError(path + ": holds no runs");

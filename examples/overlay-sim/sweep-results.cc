@@ -97,6 +97,18 @@ SweepResults::SweepResults(const Database& database, std::string sweepName)
         axes.back().values.push_back(row[1].ToText());
     }
 
+    for (const Database::Row& row :
+         database.Query("SELECT 'they are from several versions' FROM run WHERE id IN (SELECT "
+                        "run_id FROM sweep WHERE name = ?1) "
+                        "GROUP BY 1 HAVING count(DISTINCT overlay_version || ' ' || ns3_version) > "
+                        "1 UNION ALL "
+                        "SELECT path || ' differs between them' FROM input_file WHERE run_id IN "
+                        "(SELECT run_id FROM sweep WHERE name = ?1) "
+                        "GROUP BY path HAVING count(DISTINCT sha256) > 1",
+                        {name}))
+    {
+        mixture += (mixture.empty() ? "" : "; ") + row[0].ToText();
+    }
     // A run that was made twice is one sample, not two; the later one counts.
     std::set<std::pair<Point, std::string>> seen;
     for (const Database::Row& row : database.Query(

@@ -65,6 +65,8 @@ struct SweepResults
     std::string name;
     std::vector<Axis> axes;
     std::map<Point, std::vector<Run>> points;
+    std::string
+        mixture; ///< In what the runs differ that they should not, as after a merge; or empty.
     std::vector<int64_t> failed;
 };
 

@@ -147,7 +147,7 @@ class Sweep
     /// A connection must not be open while a job is forked, so each change has its own.
     void Change(const std::function<void(const Database&)>& work) const
     {
-        Database database(m_path, Database::READ_WRITE_CREATE);
+        Database database = ConnectToResults(m_path);
         database.Transact([&] {
             PrepareResults(database);
             work(database);
@@ -261,11 +261,14 @@ class Sweep
     /// Enter the stored run @p id as the sweep's @p run, in place of attempts that did not finish.
     void Link(const Database& database, const SweepGrid::Run& run, int64_t id) const
     {
-        for (const char* status : {"running", "interrupted", "failed"})
+        bool isComplete = StoredRun(database, id).status == "complete";
+        for (std::string status : {"running", "interrupted", "failed"})
         {
             for (int64_t attempt : ListAttempts(database, run, status))
             {
-                if (attempt == id)
+                // A later attempt may be at work still, and an interrupted one has figures.
+                if (attempt == id || (status == "running" && attempt > id) ||
+                    (status == "interrupted" && !isComplete))
                 {
                     continue;
                 }

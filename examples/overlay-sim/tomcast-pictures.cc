@@ -36,7 +36,7 @@ DrawViewers(const RunData& run)
     addBars("watching",
             Figure::SKY,
             "viewer_progress",
-            "SELECT start_s + startup_s, CASE outcome WHEN 'complete' THEN start_s + startup_s + "
+            "SELECT start_s + startup_s, CASE outcome WHEN 'completed' THEN start_s + startup_s + "
             "stalled_s + length_s ELSE end_s END, rank FROM drawn WHERE startup_s IS NOT NULL");
     addBars("stalled",
             Figure::VERMILION,
@@ -45,7 +45,7 @@ DrawViewers(const RunData& run)
             "(run_id, viewer)");
     std::vector<Database::Row> ends = run.Query(
         "viewer_progress",
-        Concat(DRAWN_VIEWERS, "SELECT end_s, rank FROM drawn WHERE outcome = 'complete'"));
+        Concat(DRAWN_VIEWERS, "SELECT end_s, rank FROM drawn WHERE outcome = 'completed'"));
     for (const Database::Row& end : ends)
     {
         figure.table.push_back({"has it all", end[0], {}, end[1]});
@@ -110,7 +110,7 @@ DrawViewerTimes(const RunData& run)
     figure.Add("whole file",
                Figure::STEPS,
                Figure::VERMILION,
-               run.GetDistribution("viewer", "end_s - start_s", "outcome = 'complete'"));
+               run.GetDistribution("viewer", "end_s - start_s", "outcome = 'completed'"));
     return figure;
 }
 

@@ -3,6 +3,7 @@
 #include "experiment.h"
 
 #include "ns3/overlay-attribute-input.h"
+#include "ns3/overlay-popularity.h"
 #include "ns3/tcp-congestion-ops.h"
 #include "ns3/tomcast-audience.h"
 #include "ns3/tomcast-collector.h"
@@ -65,7 +66,7 @@ DeclareTomcast(Flags& flags)
     flags.AddAttribute("share", "partial|complete|none", "ns3::overlay::TomcastTransfers::Sharing");
     flags.Add("polluters", "F", "0", "The share of viewers who spoil every block that they serve.");
     flags.Add("files", "N", "1", "The files that the origin has. Each viewer watches one.");
-    flags.Add("zipf", "S", "0.8", "The exponent of the files' popularity; 0 makes them equal.");
+    flags.Add("popularity", "uniform|zipf:S", "zipf:0.8", "How popular the files are.");
     flags.Add("origin-access",
               "UP/DOWN",
               "",
@@ -155,11 +156,7 @@ ReadAudience(const Flags& flags, uint32_t nodes)
     audience.gap = flags.Parse("arrival", ParseTime);
     flags.ParseEach("linger", [&](const std::string& text) { audience.linger = ParseTime(text); });
     audience.polluters = flags.Parse("polluters", ParseShare);
-    audience.exponent = flags.Parse("zipf", ParseNumber);
-    if (audience.exponent < 0 || audience.exponent > 10)
-    {
-        Flags::Fail("zipf", "must be from 0 to 10");
-    }
+    audience.exponent = flags.Parse("popularity", ParsePopularity);
 
     TomcastFile::Parameters file = ReadFile(flags);
     if (!file.hasContent && audience.polluters > 0)

@@ -114,6 +114,12 @@ struct EdgeLayout
             header = rows[0]; // pandas and R leave the column of row numbers unnamed.
             columns = {1, 2, 3};
         }
+        std::size_t serial = 0;
+        hasRowNames = header.line > 0 && rows.back().line > header.line &&
+                      std::all_of(rows.begin(), rows.end(), [&](const TextRow& row) {
+                          return row.line <= header.line || (row.width == header.width + 1 &&
+                                                             row[0] == std::to_string(++serial));
+                      });
         std::set<std::size_t> lengths;
         for (const TextRow& row : rows)
         {
@@ -159,6 +165,7 @@ struct EdgeLayout
     TextRow header;       ///< In line 0 if there is none.
     std::size_t width{0}; ///< Of most rows; 0 if they do not agree.
     bool isNumbered{false};
+    bool hasRowNames{false}; ///< As R writes them: 1, 2, 3, in a column that the header lacks.
     bool isMatrix{false};
     bool isAdjacencyList{false};
 };
@@ -180,8 +187,13 @@ BeginsWithCounts(TextTable& table)
     }
     table.Rewind();
     // In a short list, a true edge can fit by chance.
+    if (rows > 20)
+    {
+        return rows == declared &&
+               ToNumber(first[0]) >= nodes.size(); // Some nodes may have no edge.
+    }
     return rows == declared && first[0] == std::to_string(nodes.size()) &&
-           (rows > 20 || nodes.count(first[first.cells.size() - 1]) == 0);
+           nodes.count(first[first.cells.size() - 1]) == 0;
 }
 } // namespace
 
@@ -207,6 +219,12 @@ ReadEdgeList(const TextFile& file, GraphBuilder& graph, bool isDeclared)
     if (layout.isAdjacencyList && !isDeclared)
     {
         file.Fail(0, "looks like an adjacency list; save it with one edge a line");
+    }
+    if (layout.hasRowNames && !isDeclared)
+    {
+        file.Fail(layout.header.line,
+                  "the rows are numbered in a column that the header lacks; save them without row "
+                  "names, or name every column");
     }
     layout.isNumbered = layout.isNumbered && !isDeclared;
     table.SkipPreamble([&](const TextRow& row) { return layout.BeginsData(row); },

@@ -51,14 +51,6 @@ bool IsGraphModel(const std::string& text);
 /// The graph that `scale-free[:LINKS[:TRIANGLES]]` or `kleinberg[:LINKS]` describes.
 Graph GenerateGraph(const std::string& model, uint32_t nodes, Rng& rng);
 
-/// Rows of `node location`, with a location from 0 to 1 for every node of @p graph.
-std::vector<double> ReadLocations(const std::string& path, const Graph& graph, InputLog& log);
-
-/// Write what ReadLocations() reads back exactly.
-void WriteLocations(const std::string& path,
-                    const Graph& graph,
-                    const std::vector<double>& locations);
-
 } // namespace ns3::overlay
 
 #endif // GRAPH_INPUT_H

@@ -177,10 +177,17 @@ ReadPajek(const TextFile& file, GraphBuilder& graph)
     std::string section;
     uint64_t nodes = 0;
     uint64_t matrixRow = 0;
+    auto endSection = [&] {
+        if (section == "*matrix" && matrixRow < nodes)
+        {
+            lines.Fail(Concat("the matrix must have ", nodes, " rows and columns"));
+        }
+    };
     while (lines.Next())
     {
         if (lines.words[0][0] == '*')
         {
+            endSection();
             section = ToLower(lines.words[0]);
             matrixRow = 0;
             if (nodes > 0 && (section == "*vertices" || section == "*network" ||
@@ -198,10 +205,13 @@ ReadPajek(const TextFile& file, GraphBuilder& graph)
         else if (section == "*edges" || section == "*arcs")
         {
             uint32_t from = lines.AddNode(graph, 0, nodes);
+            // The weight is 1 if nothing follows the nodes, or only attributes such as "c Blue".
+            bool hasWeight =
+                lines.words.size() > 2 && lines.words[2].find_first_of("+-.0123456789") == 0;
             graph.AddEdge(from,
                           lines.AddNode(graph, 1, nodes),
                           section == "*arcs",
-                          lines.GetWeight(2).value_or(1));
+                          hasWeight ? lines.GetWeight(2) : 1);
         }
         else if (section == "*edgeslist" || section == "*arcslist")
         {
@@ -237,6 +247,7 @@ ReadPajek(const TextFile& file, GraphBuilder& graph)
                        " is not one of Pajek's for nodes or edges");
         }
     }
+    endSection();
 }
 
 void

@@ -88,19 +88,26 @@ ReadAccessFile(const std::string& path, InputLog& log)
             return std::count_if(row.cells.begin(), row.cells.end(), BeginsWithNumber) >= 2;
         },
         "rows of share, up rate and down rate");
-    std::optional<std::size_t> share = header.FindColumn(
-        {"share", "weight", "fraction", "percent", "probability", "count", "hosts"});
+    std::optional<std::size_t> share = header.FindColumn({"share",
+                                                          "weight",
+                                                          "fraction",
+                                                          "percent",
+                                                          "percentage",
+                                                          "pct",
+                                                          "probability",
+                                                          "count",
+                                                          "hosts"});
     std::optional<std::size_t> up = header.FindColumn({"up", "upload", "uplink", "upstream"});
     std::optional<std::size_t> down =
         header.FindColumn({"down", "download", "downlink", "downstream"});
+    std::optional<std::size_t> name = header.FindColumn({"name", "host", "node", "id"});
     if (header.cells.size() < 2)
     {
         share = 0;
         up = 1;
         down = 2;
     }
-    if (!up || !down ||
-        (!share && header.cells.size() > 2 && !header.FindColumn({"name", "host", "node", "id"})))
+    if (!up || !down || (!share && header.cells.size() > 2 && !name))
     {
         file.Fail(header.line, "expected a table of classes, with the columns share, up and down");
     }
@@ -109,6 +116,20 @@ ReadAccessFile(const std::string& path, InputLog& log)
     double total = 0;
     for (TextRow row; table.Next(row);)
     {
+        if (header.cells.size() >= 2)
+        {
+            table.CheckWidth(header, row);
+        }
+        for (std::size_t column = 0; !share && column < row.cells.size(); ++column)
+        {
+            if (column != up && column != down && column != name &&
+                TextTable::IsNumber(row[column]))
+            {
+                file.Fail(header.line,
+                          "no column is called share; if " + Quote(header[column]) +
+                              " holds the shares call it that, and otherwise remove it");
+            }
+        }
         std::string_view cell = share ? row[*share] : "1";
         bool isPercent = !cell.empty() && cell.back() == '%';
         double weight = table.GetNumber(Trim(cell.substr(0, cell.size() - (isPercent ? 1 : 0))),

@@ -12,6 +12,7 @@
 #include "ns3/pointer.h"
 #include "ns3/queue-size.h"
 #include "ns3/scheduler.h"
+#include "ns3/simulator-impl.h"
 #include "ns3/string.h"
 #include "ns3/uinteger.h"
 
@@ -201,6 +202,16 @@ SetAttributeDefault(const std::string& name, const std::string& text)
             if (name == "SchedulerType" && !FindType(text).IsChildOf(Scheduler::GetTypeId()))
             {
                 throw InputError(text + " is not a scheduler");
+            }
+            if (name == "SimulatorImplementationType" &&
+                !FindType(text).IsChildOf(SimulatorImpl::GetTypeId()))
+            {
+                throw InputError(text + " is not a simulator");
+            }
+            if (name == "SimulatorImplementationType" &&
+                (!FindType(text).HasConstructor() || FindType(text).GetGroupName() == "Mpi"))
+            {
+                throw InputError(text + " cannot be chosen here");
             }
             (*it)->SetValue(*ParseValue(*(*it)->GetChecker(), text));
             return;

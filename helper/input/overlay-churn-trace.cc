@@ -17,6 +17,7 @@ namespace
 {
 using Event = ChurnTrace::Event;
 
+constexpr std::size_t MAX_TRACE_PEERS = 16'000'000;
 constexpr double MAX_TRACE_SECONDS = 1e10;
 constexpr const char* FORMATS = "rows of 'time node event', or of 'id count start end ...'";
 
@@ -39,6 +40,41 @@ ToEventKind(const std::string& word)
     return it == kinds.end() ? std::nullopt : std::optional(it->second);
 }
 
+/**
+ * Those of @p events, which are in order of time, that change their peer's state. If a peer both
+ * leaves and joins at one time, the rows may be in either order, and its next event tells which.
+ */
+std::vector<Event>
+Alternate(const std::vector<Event>& events, std::size_t peers)
+{
+    std::vector<bool> online(peers);
+    std::vector<double> changed(peers, -1);
+    std::unordered_map<uint32_t, Event> ignored; // The latest of each peer.
+    std::vector<Event> alternating;
+    for (const Event& event : events)
+    {
+        bool isJoin = event.kind == Event::JOIN;
+        if (online[event.peer] != isJoin)
+        {
+            online[event.peer] = isJoin;
+        }
+        else if (auto tie = ignored.find(event.peer);
+                 tie != ignored.end() && tie->second.time == changed[event.peer] &&
+                 (tie->second.kind == Event::JOIN) != isJoin && tie->second.time < event.time)
+        {
+            alternating.push_back(tie->second);
+        }
+        else
+        {
+            ignored[event.peer] = event;
+            continue;
+        }
+        alternating.push_back(event);
+        changed[event.peer] = event.time;
+    }
+    return alternating;
+}
+
 class TraceReader
 {
   public:
@@ -51,7 +87,8 @@ class TraceReader
     ChurnTrace Read()
     {
         m_header = m_table.SkipPreamble(IsData, FORMATS);
-        auto peer = m_header.FindColumn({"node", "peer", "host", "nodeid", "peerid", "name", "id"});
+        auto peer = m_header.FindColumn(
+            {"node", "peer", "host", "nodeid", "peerid", "user", "name", "id", "client"});
         auto time = m_header.FindColumn({"time", "timestamp", "t", "seconds"});
         auto event = m_header.FindColumn({"event", "action", "state", "status", "online", "type"});
         auto start = m_header.FindColumn({"start", "begin", "join", "from"});
@@ -67,6 +104,10 @@ class TraceReader
             {
                 m_units[*column] = m_table.GetTimeUnit(m_header, *column, 1);
             }
+        }
+        if (!isAvailability && !time && !start && m_header.cells.size() > 2)
+        {
+            m_units[0] = m_table.GetTimeUnit(m_header, 0, 1);
         }
         // Where a header names only some of the three columns, they must stand in the usual order.
         bool isNamed = peer && ((start && end) || (time && event));
@@ -85,10 +126,15 @@ class TraceReader
             }
             else if (peer && start && end)
             {
+                m_table.CheckWidth(m_header, row);
                 AddSession(row, GetPeer(row, *peer), *start, *end);
             }
             else if (peer && time && event)
             {
+                if (std::string word = ToLower(row[*event]); word != "put" && word != "get")
+                {
+                    m_table.CheckWidth(m_header, row);
+                }
                 ReadEvent(row, *time, *peer, *event);
             }
             else
@@ -143,6 +189,11 @@ class TraceReader
         if (isNew)
         {
             m_trace.peers.emplace_back(row[column]);
+        }
+        if (m_trace.peers.size() > MAX_TRACE_PEERS)
+        {
+            m_file.Fail(row.line,
+                        Concat("there are more than the limit of ", MAX_TRACE_PEERS, " peers"));
         }
         return it->second;
     }
@@ -252,16 +303,8 @@ class TraceReader
         std::stable_sort(events.begin(), events.end(), isEarlier);
         std::stable_sort(m_trace.operations.begin(), m_trace.operations.end(), isEarlier);
 
-        std::vector<bool> online(m_trace.peers.size());
-        std::vector<Event> alternating;
-        for (const Event& event : events)
-        {
-            if (online[event.peer] != (event.kind == Event::JOIN))
-            {
-                online[event.peer].flip();
-                alternating.push_back(event);
-            }
-        }
+        std::vector<Event> alternating = Alternate(events, m_trace.peers.size());
+        std::stable_sort(alternating.begin(), alternating.end(), isEarlier);
         if (overlaps > 0)
         {
             m_file.Note(

@@ -142,27 +142,28 @@ ReadNamedCoordinates(TextTable& table, const TextRow& header, double unit)
     table.SkipPreamble([&](const TextRow& row) { return row.line > header.line; },
                        "coordinates below the header");
     std::optional<std::size_t> height = header.FindColumn({"height", "h"});
+    double heightUnit = height ? table.GetTimeUnit(header, *height, unit) : unit;
+    std::vector<std::pair<std::size_t, double>> axes; // The column of each, and its unit.
+    for (std::string_view axis : {"x", "y", "z"})
+    {
+        if (auto column = header.FindColumn({axis}))
+        {
+            axes.emplace_back(*column, table.GetTimeUnit(header, *column, unit));
+        }
+    }
     SiteList sites(table.GetFile());
     for (TextRow row; table.Next(row);)
     {
+        table.CheckWidth(header, row);
         std::vector<double> coordinates;
-        for (std::string_view axis : {"x", "y", "z"})
+        coordinates.reserve(axes.size());
+        for (auto [column, itsUnit] : axes)
         {
-            if (auto column = header.FindColumn({axis}))
-            {
-                coordinates.push_back(table.GetSeconds(row,
-                                                       *column,
-                                                       "the coordinate",
-                                                       table.GetTimeUnit(header, *column, unit)));
-            }
+            coordinates.push_back(table.GetSeconds(row, column, "the coordinate", itsUnit));
         }
         sites.Add(row.line,
                   coordinates,
-                  height ? table.GetSeconds(row,
-                                            *height,
-                                            "the height",
-                                            table.GetTimeUnit(header, *height, unit))
-                         : 0);
+                  height ? table.GetSeconds(row, *height, "the height", heightUnit) : 0);
     }
     return sites.Finish();
 }

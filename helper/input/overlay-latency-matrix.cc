@@ -52,6 +52,7 @@ struct Layout
     std::size_t hosts{0};
     std::size_t labelColumns{0};
     bool hasSerialHeader{false};       ///< The first row of numbers only counts the columns.
+    std::optional<double> unit;        ///< That the corner or the title names.
     std::vector<std::size_t> columnOf; ///< For each row, the column of the same host.
 };
 
@@ -111,6 +112,13 @@ FindLayout(TextTable& table)
     {
         first = labels.empty() ? row : first;
         labels.push_back(row.cells[0]);
+        if (labels.size() > MAX_MATRIX_HOSTS + 1)
+        {
+            table.GetFile().Fail(0,
+                                 Concat("has more rows than the limit of ",
+                                        MAX_MATRIX_HOSTS,
+                                        " for a matrix; coordinates need a header such as 'x y'"));
+        }
         columns = std::max(columns, row.cells.size());
     }
     table.Rewind();
@@ -127,6 +135,15 @@ FindLayout(TextTable& table)
     bool isNumbered = columns == layout.hosts + 1 && IsSerial(labels, 0) &&
                       (layout.hosts > 3 || layout.hasSerialHeader || !header.cells.empty());
     layout.labelColumns = 2 * words > labels.size() || isNumbered ? 1 : 0;
+    std::string_view corner = layout.hasSerialHeader                ? first[0]
+                              : header.cells.size() != layout.hosts ? header[0]
+                                                                    : "";
+    if (std::optional<double> unit = TextTable::FindTimeUnit(corner);
+        unit && *unit <= 1 && corner.find_first_of("([_") != std::string_view::npos)
+    {
+        layout.unit = unit;
+        table.GetFile().Note("the unit was taken from " + Quote(corner));
+    }
     layout.columnOf = MatchColumns(labels, header, layout.hosts);
     if (layout.hosts < 2 || layout.hosts > MAX_MATRIX_HOSTS)
     {
@@ -240,7 +257,9 @@ ReadLatencyMatrix(TextTable& table, double unit)
         {
             column += layout.labelColumns;
             double roundTrip =
-                IsGap(row[column]) ? 0 : table.GetSeconds(row, column, "the round trip", unit);
+                IsGap(row[column])
+                    ? 0
+                    : table.GetSeconds(row, column, "the round trip", layout.unit.value_or(unit));
             if (roundTrip > 86400)
             {
                 table.GetFile().Fail(row.line,

@@ -224,6 +224,17 @@ ParsePositiveTime(std::string_view text)
     return time;
 }
 
+Time
+ParseInterval(std::string_view text)
+{
+    Time time = ParsePositiveTime(text);
+    if (time < MilliSeconds(1))
+    {
+        throw InputError(Quote(text) + " is less than 1ms");
+    }
+    return time;
+}
+
 DataRate
 ParseRate(std::string_view text)
 {

@@ -43,6 +43,8 @@ double ParseShare(std::string_view text);
 Time ParseTime(std::string_view text);
 /// Like ParseTime(), but zero is refused.
 Time ParsePositiveTime(std::string_view text);
+/// The time between things that recur. Less than 1 ms is refused, as the run would never end.
+Time ParseInterval(std::string_view text);
 /// A rate of at least 1 bit/s, with its unit.
 DataRate ParseRate(std::string_view text);
 /// Bytes, such as "20MB" (decimal), "256KiB" (binary) or "512".

@@ -136,20 +136,31 @@ ReadWithMark(std::string_view text, char mark)
 std::size_t
 FindEndOfWord(std::string_view name)
 {
-    return std::min(name.find_first_of(" _-([/"), name.size());
+    return std::min(name.find_first_of(" _-([/%"), name.size());
 }
 } // namespace
 
 std::optional<std::size_t>
 TextRow::FindColumn(std::initializer_list<std::string_view> names) const
 {
+    auto isPlainEnding = [](std::string_view rest) {
+        rest.remove_prefix(std::min(rest.find_first_not_of(" _-/"), rest.size()));
+        return rest.empty() || rest == "id" || rest == "name" || rest.find_first_of("([%") == 0 ||
+               ToTimeUnit(rest);
+    };
     for (std::string_view name : names)
     {
-        for (std::size_t column = 0; column < cells.size(); ++column)
+        for (bool takesAnyEnding : {false, true})
         {
-            if (ToLower(cells[column].substr(0, FindEndOfWord(cells[column]))) == name)
+            for (std::size_t column = 0; column < cells.size(); ++column)
             {
-                return column;
+                std::string cell = ToLower(cells[column]);
+                std::size_t end = FindEndOfWord(cell);
+                if (cell.compare(0, end, name) == 0 &&
+                    (takesAnyEnding || isPlainEnding(std::string_view(cell).substr(end))))
+                {
+                    return column;
+                }
             }
         }
     }
@@ -181,13 +192,41 @@ TextTable::NextLine(std::string_view& line)
         std::size_t end = std::min(text.find('\n', m_next.offset), text.size());
         line = text.substr(m_next.offset, end - m_next.offset);
         m_next = {end + 1, m_next.line + 1};
-        if (line.find_first_not_of(" \t,;|\"") != NONE && !IsComment(Trim(line)))
+        if (line.size() > MAX_LINE_BYTES)
+        {
+            m_file.Fail(m_next.line, "is longer than the limit of 1 MiB");
+        }
+        if (IsComment(Trim(line)))
+        {
+            NoteCommentedRow(line);
+        }
+        else if (line.find_first_not_of(" \t,;|\"") != NONE)
         {
             line = line.substr(0, std::min(line.find(" # "), line.find("\t# ")));
             return true;
         }
     }
     return false;
+}
+
+void
+TextTable::NoteCommentedRow(std::string_view line)
+{
+    if (m_dataWidth < 2 || line.substr(1, 1) == " " || line.find_first_of(DIGITS) == NONE)
+    {
+        return;
+    }
+    TextRow row;
+    SplitCells(line, m_separator, row);
+    if (row.cells.size() == m_dataWidth)
+    {
+        m_file.Note(Concat("line ",
+                           m_next.line,
+                           " begins with ",
+                           Quote(row[0]),
+                           ", so it and its like were taken as comments"));
+        m_dataWidth = 0;
+    }
 }
 
 void
@@ -230,13 +269,20 @@ void
 TextTable::FindDecimalMark()
 {
     Rewind();
-    bool hasCommas = m_file.GetText().find(',') != NONE &&
-                     (m_separator != ',' || m_file.GetText().find('"') != NONE);
+    // Semicolons come from the lands of the decimal comma.
+    bool hasCommas =
+        m_separator == ';' || (m_file.GetText().find(',') != NONE &&
+                               (m_separator != ',' || m_file.GetText().find('"') != NONE));
     bool hasAmbiguousComma = false;
+    std::string ambiguousPoint;
     for (TextRow row; hasCommas && m_decimalMark == 0 && Next(row);)
     {
         for (std::string_view cell : row.cells)
         {
+            if (std::count(cell.begin(), cell.end(), '.') >= 3)
+            {
+                continue; // An IP address.
+            }
             cell = Trim(cell.substr(0, FindUnit(cell)));
             std::optional<double> withPoint = ReadWithMark(cell, '.');
             std::optional<double> withComma = ReadWithMark(cell, ',');
@@ -247,12 +293,18 @@ TextTable::FindDecimalMark()
             else if (withPoint != withComma)
             {
                 hasAmbiguousComma = hasAmbiguousComma || cell.find(',') != NONE;
+                ambiguousPoint = cell;
             }
         }
     }
     if (m_decimalMark == 0 && !hasAmbiguousComma)
     {
         m_decimalMark = '.';
+        if (m_separator == ';' && !ambiguousPoint.empty())
+        {
+            m_file.Note("the point in " + Quote(ambiguousPoint) +
+                        " was taken as a decimal point, not a thousands mark");
+        }
     }
     Rewind();
 }
@@ -260,14 +312,16 @@ TextTable::FindDecimalMark()
 bool
 TextTable::Next(TextRow& row)
 {
-    std::string_view line;
-    if (!NextLine(line))
+    for (std::string_view line; NextLine(line);)
     {
-        return false;
+        row.line = m_next.line;
+        SplitCells(line, m_separator, row);
+        if (!row.cells.empty())
+        {
+            return true;
+        }
     }
-    row.line = m_next.line;
-    SplitCells(line, m_separator, row);
-    return true;
+    return false;
 }
 
 void
@@ -287,6 +341,7 @@ TextTable::SkipPreamble(const std::function<bool(const TextRow&)>& isData,
         if (isData(row))
         {
             Rewind();
+            m_dataWidth = row.cells.size();
             TextRow header;
             for (const TextRow& other : skipped)
             {
@@ -351,14 +406,31 @@ TextTable::GetNumber(const TextRow& row, std::size_t column, const char* what) c
     return GetNumber(row[column], row.line, what);
 }
 
-double
-TextTable::GetTimeUnit(const TextRow& header, std::size_t column, double fallback) const
+void
+TextTable::CheckWidth(const TextRow& header, const TextRow& row) const
+{
+    if (row.cells.size() > header.width)
+    {
+        m_file.Fail(row.line,
+                    Concat("has ",
+                           row.cells.size(),
+                           " cells, but the header has ",
+                           header.width,
+                           "; remove any row names, and write decimals with a point"));
+    }
+}
+
+std::optional<double>
+TextTable::FindTimeUnit(std::string_view name)
 {
     static const std::map<std::string, std::string> spellings{{"nanosecond", "ns"},
+                                                              {"nano", "ns"},
                                                               {"microsecond", "us"},
+                                                              {"micro", "us"},
                                                               {"usec", "us"},
                                                               {"\xC2\xB5s", "us"},
                                                               {"millisecond", "ms"},
+                                                              {"milli", "ms"},
                                                               {"msec", "ms"},
                                                               {"second", "s"},
                                                               {"sec", "s"},
@@ -367,16 +439,36 @@ TextTable::GetTimeUnit(const TextRow& header, std::size_t column, double fallbac
                                                               {"hour", "h"},
                                                               {"hr", "h"},
                                                               {"day", "d"}};
-    std::string word =
-        ToLower(header.GetUnit(column).empty() ? header[column] : header.GetUnit(column));
-    for (const auto& [spelling, unit] : spellings)
+    // The last word, or else its longest end that begins with a capital, as in timeMs.
+    name = name.substr(0, name.find_last_not_of(")]") + 1);
+    name.remove_prefix(name.size() - std::min<std::size_t>(name.size(), 100));
+    for (std::size_t start = name.find_last_of(" _-([/") + 1; start < name.size();)
     {
-        if (word == spelling || word == spelling + "s")
+        std::string word = ToLower(name.substr(start));
+        for (const auto& [spelling, unit] : spellings)
         {
-            return *ToTimeUnit(unit);
+            if (word == spelling || word == spelling + "s")
+            {
+                return ToTimeUnit(unit);
+            }
         }
+        if (ToTimeUnit(word) && (start > 0 || word.size() > 1))
+        {
+            return ToTimeUnit(word); // But a column called y or h is an axis or a height.
+        }
+        do
+        {
+            ++start;
+        } while (start < name.size() &&
+                 !(name[start] >= 'A' && name[start] <= 'Z' && name[start - 1] >= 'a'));
     }
-    std::optional<double> unit = header.GetUnit(column).empty() ? std::nullopt : ToTimeUnit(word);
+    return std::nullopt;
+}
+
+double
+TextTable::GetTimeUnit(const TextRow& header, std::size_t column, double fallback) const
+{
+    std::optional<double> unit = FindTimeUnit(header[column]);
     if (!unit && header[column].find_first_of("([") != NONE)
     {
         m_file.Fail(header.line,

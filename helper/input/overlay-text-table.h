@@ -11,6 +11,9 @@
 namespace ns3::overlay
 {
 
+/// The most bytes in a line of a table.
+constexpr std::size_t MAX_LINE_BYTES = 1 << 20;
+
 /// One line of a table.
 struct TextRow
 {
@@ -22,7 +25,8 @@ struct TextRow
 
     /**
      * As a header: the column whose first word is one of @p names, the earlier of them preferred,
-     * in any letter case. So "time" finds `Time (s)` and `time_ms`.
+     * in any letter case. So "time" finds `Time (s)` and `time_ms`. `node` and `node_id` go before
+     * `node_type`.
      */
     std::optional<std::size_t> FindColumn(std::initializer_list<std::string_view> names) const;
     /// As a header: what follows the first word of a column's name, such as the "ms" of `time_ms`.
@@ -47,7 +51,7 @@ class TextTable
         return m_file;
     }
 
-    /// Read the next row into @p row. @return False at the end.
+    /// Read the next row that has a cell into @p row. @return False at the end.
     bool Next(TextRow& row);
     /// Go back to the first row, or to the first row of data after SkipPreamble().
     void Rewind();
@@ -63,6 +67,11 @@ class TextTable
     TextRow SkipPreamble(const std::function<bool(const TextRow&)>& isData,
                          const std::string& expected);
 
+    /// Refuse @p row if it has more cells than @p header names, as its columns may be shifted.
+    void CheckWidth(const TextRow& header, const TextRow& row) const;
+
+    /// The seconds in the unit that a column's @p name holds, as in `time_ms` or `RTT (us)`.
+    static std::optional<double> FindTimeUnit(std::string_view name);
     /// Whether @p cell is a number in some usual notation.
     static bool IsNumber(std::string_view cell);
     /// Whether @p cell is a number, with or without a unit of time.
@@ -87,12 +96,15 @@ class TextTable
 
     /// Read the next line that is not blank or a comment. @return False at the end.
     bool NextLine(std::string_view& line);
+    /// Tell the user, once, of a comment among the data that looks like a row of it.
+    void NoteCommentedRow(std::string_view line);
     void FindSeparator();
     void FindDecimalMark();
 
     const TextFile& m_file;
     Cursor m_first;
     Cursor m_next;
+    std::size_t m_dataWidth{0}; ///< From SkipPreamble() on, until a commented row has been noted.
     char m_separator{' '};
     char m_decimalMark{0}; ///< 0 if the file does not show it.
 };

@@ -7,20 +7,20 @@
 namespace ns3::overlay
 {
 
-RingCollector::RingCollector(Ptr<Membership> ring)
+ChordRingCollector::ChordRingCollector(Ptr<Membership> ring)
     : m_ring(ring)
 {
 }
 
 void
-RingCollector::Sample()
+ChordRingCollector::Sample()
 {
     m_correct = GetRingCorrectness(*m_ring);
     GetMeasurement().AddSample("ring.correct", m_correct);
 }
 
 void
-RingCollector::Report(Metrics& metrics)
+ChordRingCollector::Report(Metrics& metrics)
 {
     metrics.Set("ring.correct", m_correct, "Share with the right successor at the end");
 }

@@ -10,14 +10,20 @@ namespace ns3::overlay
 {
 
 /// The metric and the series `ring.correct`.
-class RingCollector : public Collector
+class ChordRingCollector : public Collector
 {
   public:
     /// @p ring holds Chord peers.
-    explicit RingCollector(Ptr<Membership> ring);
+    explicit ChordRingCollector(Ptr<Membership> ring);
 
   private:
     void Sample() override;
+
+    bool SpansRanks() const override
+    {
+        return true;
+    }
+
     void Report(Metrics& metrics) override;
 
     Ptr<Membership> m_ring;

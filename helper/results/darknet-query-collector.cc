@@ -3,6 +3,7 @@
 #include "ns3/darknet-query-collector.h"
 
 #include "ns3/node.h"
+#include "ns3/overlay-ranks.h"
 #include "ns3/overlay-time.h"
 
 namespace ns3::overlay
@@ -46,7 +47,7 @@ DarknetQueryCollector::CountOperationBytes() const
     {
         bytes += sent.operation.bytes;
     }
-    return bytes;
+    return Ranks::Sum(bytes);
 }
 
 void
@@ -69,7 +70,7 @@ DarknetQueryCollector::OnStart(Ptr<DarknetPeer> /* peer */, const DarknetQuery& 
 void
 DarknetQueryCollector::OnEnd(Ptr<DarknetPeer> peer, const DarknetResult& result)
 {
-    const Measurement& measurement = GetMeasurement();
+    Measurement& measurement = GetMeasurement();
     if (result.kind == DarknetQuery::INSERT || !measurement.Covers(result.start))
     {
         return;
@@ -81,12 +82,12 @@ DarknetQueryCollector::OnEnd(Ptr<DarknetPeer> peer, const DarknetResult& result)
     if (isRoute && measurement.ShouldRecord(tally.count + tally.byStatus[DarknetAnswer::ABANDONED]))
     {
         m_table = m_table ? m_table
-                          : measurement.GetTable("route",
-                                                 {"start_s REAL",
-                                                  "node INTEGER",
-                                                  "outcome TEXT",
-                                                  "hops INTEGER",
-                                                  "latency_ms REAL"});
+                          : &measurement.GetEventTable("route",
+                                                       {"start_s REAL",
+                                                        "node INTEGER",
+                                                        "outcome TEXT",
+                                                        "hops INTEGER",
+                                                        "latency_ms REAL"});
         m_table->Add(measurement.GetOffset(result.start),
                      peer->GetNode()->GetId(),
                      QUERY_OUTCOMES[result.status],
@@ -114,23 +115,36 @@ DarknetQueryCollector::Sample()
 {
     for (auto [name, tally] : {std::pair("route.success", &m_routes), {"get.success", &m_fetches}})
     {
-        uint64_t successes = tally->hops.GetCount();
-        if (tally->count > 0)
+        if (Ranks::Any(tally->count > 0))
         {
-            GetMeasurement().AddSample(
-                name,
-                Ratio(successes - tally->successesAtSample, tally->count - tally->countAtSample));
+            GetMeasurement().AddSuccessSample(name, tally->hops.GetCount(), tally->count);
         }
-        tally->countAtSample = tally->count;
-        tally->successesAtSample = successes;
     }
     m_largestComponent = m_workload.GetLargestComponent();
     GetMeasurement().AddSample("graph.live_largest", m_largestComponent);
 }
 
 void
+DarknetQueryCollector::Pool()
+{
+    for (Tally* tally : {&m_routes, &m_fetches})
+    {
+        Ranks::Pool(tally->count);
+        for (uint64_t& count : tally->byStatus)
+        {
+            Ranks::Pool(count);
+        }
+        tally->hops.Pool();
+        tally->latency.Pool();
+    }
+    m_successesByHops.resize(Ranks::Max(m_successesByHops.size()));
+    Ranks::SumEach(m_successesByHops);
+}
+
+void
 DarknetQueryCollector::Report(Metrics& metrics)
 {
+    Pool();
     metrics.Set("graph.nodes", m_darknet.GetGraph().GetNodeCount(), "Nodes of the graph");
     metrics.Set("graph.edges", m_darknet.GetGraph().GetEdgeCount(), "Edges of the graph");
     metrics.Set("graph.live_largest",
@@ -216,11 +230,16 @@ DarknetQueryCollector::ReportLoad(Metrics& metrics) const
     for (uint32_t node = 0; node < m_loadAtStart.size(); ++node)
     {
         const DarknetPeer::Load& load = m_darknet.GetPeer(node).GetLoad();
-        visits.Add(load.visits - m_loadAtStart[node].visits);
+        if (!m_darknet.GetPeer(node).IsRemote())
+        {
+            visits.Add(load.visits - m_loadAtStart[node].visits);
+        }
         stepsBack += load.stepsBack - m_loadAtStart[node].stepsBack;
         loops += load.loops - m_loadAtStart[node].loops;
         timeouts += load.timeouts - m_loadAtStart[node].timeouts;
     }
+    Ranks::Pool(stepsBack, loops, timeouts);
+    visits.Pool();
     metrics.Set("route.steps_back_mean",
                 Ratio(stepsBack, routes),
                 "Routes: steps back, mean of all");

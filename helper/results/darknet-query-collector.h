@@ -32,8 +32,6 @@ class DarknetQueryCollector : public Collector
         std::array<uint64_t, DarknetAnswer::ABANDONED + 1> byStatus{};
         Distribution hops;    ///< Of the successful ones.
         Distribution latency; ///< Likewise, in milliseconds.
-        uint64_t countAtSample{0};
-        uint64_t successesAtSample{0};
     };
 
     void Begin() override;
@@ -44,11 +42,18 @@ class DarknetQueryCollector : public Collector
         return m_running > 0;
     }
 
+    bool SpansRanks() const override
+    {
+        return true;
+    }
+
     void Report(Metrics& metrics) override;
     static void Report(Metrics& metrics,
                        const Tally& tally,
                        const std::string& prefix,
                        const std::string& noun);
+    /// Take in the tallies of the other ranks.
+    void Pool();
     void ReportHopCounts(Metrics& metrics) const;
     void ReportLoad(Metrics& metrics) const;
 

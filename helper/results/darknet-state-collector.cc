@@ -7,6 +7,7 @@
 #include "ns3/darknet-store.h"
 #include "ns3/darknet-tree.h"
 #include "ns3/overlay-distribution.h"
+#include "ns3/overlay-ranks.h"
 
 #include <set>
 
@@ -31,12 +32,20 @@ DarknetStateCollector::DarknetStateCollector(const DarknetHelper& darknet)
     auto onMove = MakeCallback(&DarknetStateCollector::OnMove, this);
     auto onSwap = MakeCallback(&DarknetStateCollector::OnSwap, this);
     auto onPosition = MakeCallback(&DarknetStateCollector::OnTreePosition, this);
-    for (const Ptr<Peer>& peer : darknet.GetMembership()->GetPeers())
+    for (uint32_t node = 0; node < darknet.GetGraph().GetNodeCount(); ++node)
     {
+        DarknetPeer* peer = &darknet.GetPeer(node);
+        if (darknet.IsAttacker(node))
+        {
+            m_attackers.insert(peer);
+        }
         peer->TraceConnectWithoutContext("Move", onMove);
         if (auto swapper = peer->GetService<DarknetSwapper>())
         {
-            swapper->TraceConnectWithoutContext("Outcome", onSwap);
+            if (!darknet.IsAttacker(node))
+            {
+                swapper->TraceConnectWithoutContext("Outcome", onSwap);
+            }
             m_swappers.push_back(swapper);
         }
         if (auto tree = peer->GetService<DarknetTree>())
@@ -48,10 +57,10 @@ DarknetStateCollector::DarknetStateCollector(const DarknetHelper& darknet)
 }
 
 void
-DarknetStateCollector::OnMove(Ptr<DarknetPeer> /* peer */, double /* from */, double /* to */)
+DarknetStateCollector::OnMove(Ptr<DarknetPeer> peer, double /* from */, double /* to */)
 {
     m_hasMoved = true;
-    ++m_moves;
+    m_moves += peer->IsRemote() || m_attackers.count(PeekPointer(peer)) > 0 ? 0 : 1;
 }
 
 void
@@ -129,6 +138,11 @@ DarknetStateCollector::IsBusy() const
 void
 DarknetStateCollector::Report(Metrics& metrics)
 {
+    Ranks::Pool(m_moves, m_treeChanges);
+    for (uint64_t& count : m_swaps)
+    {
+        Ranks::Pool(count);
+    }
     std::vector<double> honest = GetHonestLocations();
     auto setOnRing = [&](const char* name, Value value, const char* description) {
         metrics.Set(name, m_hasTrees ? Value() : std::move(value), m_hasTrees ? "" : description);
@@ -170,12 +184,14 @@ DarknetStateCollector::ReportSwaps(Metrics& metrics) const
     metrics.Set("swap.swapped", m_swaps[DarknetSwapper::SWAPPED], "Swaps made");
     metrics.Set("swap.declined", m_swaps[DarknetSwapper::DECLINED]);
     metrics.Set("swap.busy", m_swaps[DarknetSwapper::BUSY], "Swaps refused by a locked partner");
+    metrics.Set("swap.returned",
+                m_swaps[DarknetSwapper::RETURNED],
+                "Walks that ended where they began");
     metrics.Set("swap.timed_out", m_swaps[DarknetSwapper::TIMED_OUT], "Swaps lost on the way");
     metrics.Set("swap.mended", m_swaps[DarknetSwapper::MENDED], "Swaps left in doubt, and mended");
+    auto isLocked = [](const auto& swapper) { return swapper->IsLocked(); };
     metrics.Set("swap.locks_held",
-                std::count_if(m_swappers.begin(), m_swappers.end(), [](const auto& swapper) {
-                    return swapper->IsLocked();
-                }));
+                Ranks::Sum(std::count_if(m_swappers.begin(), m_swappers.end(), isLocked)));
 }
 
 void
@@ -231,8 +247,11 @@ DarknetStateCollector::ReportStores(Metrics& metrics) const
     }
     if (stores > 0)
     {
+        Ranks::Pool(stored, cached, stranded);
+        std::vector<Id> allKeys = Ranks::Concatenate(std::vector<Id>(keys.begin(), keys.end()));
+        keys.insert(allKeys.begin(), allKeys.end());
         metrics.Set("store.keys", keys.size(), "Values in a store that is online");
-        metrics.Set("store.copies", stored, "Copies in stores");
+        metrics.Set("store.copies_total", stored, "Copies in stores");
         metrics.Set("store.cached", cached);
         metrics.Set("store.stranded",
                     Ratio(stranded, stored),
@@ -247,12 +266,13 @@ DarknetStateCollector::ReportOpennet(Metrics& metrics) const
     for (uint32_t node = 0; node < m_darknet.GetGraph().GetNodeCount(); ++node)
     {
         DarknetPeer& peer = m_darknet.GetPeer(node);
-        if (peer.IsOnline() && peer.GetService<DarknetOpennet>())
+        if (peer.IsOnline() && !peer.IsRemote() && peer.GetService<DarknetOpennet>())
         {
             strangers.Add(static_cast<double>(peer.GetLinks().GetDegree() -
                                               peer.GetLinks().GetFriendLocations().size()));
         }
     }
+    strangers.Pool();
     if (strangers.GetCount() > 0)
     {
         metrics.Set("opennet.peers", strangers.GetCount(), "Opennet peers online");
@@ -264,6 +284,12 @@ void
 DarknetStateCollector::RecordGraph() const
 {
     const Graph& graph = m_darknet.GetGraph();
+    std::vector<uint64_t> visits(graph.GetNodeCount());
+    for (uint32_t node = 0; node < visits.size(); ++node)
+    {
+        visits[node] = m_darknet.GetPeer(node).GetLoad().visits - m_firstVisits[node];
+    }
+    Ranks::SumEach(visits);
     auto onRing = [this](double location) { return m_hasTrees ? Value() : Value(location); };
     EventTable* nodes = GetMeasurement().GetTable("darknet_node",
                                                   {"node INTEGER",
@@ -289,7 +315,7 @@ DarknetStateCollector::RecordGraph() const
                        trees.empty() || !peer.IsOnline() ? Value() : Value(trees[0].size() - 1),
                        peer.IsOnline(),
                        m_darknet.IsAttacker(node),
-                       peer.GetLoad().visits - m_firstVisits[node]);
+                       visits[node]);
         }
     }
     EventTable* edges = GetMeasurement().GetTable(

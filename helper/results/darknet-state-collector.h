@@ -7,13 +7,16 @@
 #include "ns3/darknet-swapper.h"
 #include "ns3/overlay-measurement.h"
 
+#include <set>
+
 namespace ns3::overlay
 {
 
 /**
  * Looks at the embedding, the stores and the links to strangers. Gives the metrics `embedding.*`
  * and, where peers have such services, `swap.*`, `tree.*`, `store.*` and `opennet.*`; the tables
- * `darknet_node` and `darknet_edge`; and series of some of them. Add it after the services.
+ * `darknet_node` and `darknet_edge`; and series of some of them. Add it after the services and the
+ * attackers.
  *
  * When measuring ends it stops the swapping, and waits for the swaps that are under way.
  */
@@ -31,6 +34,12 @@ class DarknetStateCollector : public Collector
     void Sample() override;
     void End() override;
     bool IsBusy() const override;
+
+    bool SpansRanks() const override
+    {
+        return true;
+    }
+
     void Report(Metrics& metrics) override;
 
     void OnMove(Ptr<DarknetPeer> peer, double from, double to);
@@ -46,6 +55,7 @@ class DarknetStateCollector : public Collector
 
     const DarknetHelper& m_darknet;
     std::vector<Ptr<DarknetSwapper>> m_swappers;
+    std::set<const DarknetPeer*> m_attackers; ///< Their moves and swaps are not counted.
     bool m_hasTrees{false};
     bool m_hasMoved{true}; ///< Since the last sample.
     double m_localContacts{0};

@@ -3,6 +3,7 @@
 #include "ns3/dht-lookup-collector.h"
 
 #include "ns3/node.h"
+#include "ns3/overlay-ranks.h"
 #include "ns3/overlay-time.h"
 #include "ns3/underlay-helper.h"
 
@@ -18,12 +19,12 @@ constexpr std::size_t MAX_LISTED_PEERS = 2000;
 constexpr const char* FAILURES[] = {"wrong", "no_route", "timed_out", "abandoned"};
 } // namespace
 
-LookupCollector::LookupCollector(const DhtHelper& overlay)
+DhtLookupCollector::DhtLookupCollector(const DhtHelper& overlay)
     : m_membership(overlay.GetMembership()),
       m_ranking(overlay.GetRanking())
 {
-    auto onStart = MakeCallback(&LookupCollector::OnStart, this);
-    auto onEnd = MakeCallback(&LookupCollector::OnEnd, this);
+    auto onStart = MakeCallback(&DhtLookupCollector::OnStart, this);
+    auto onEnd = MakeCallback(&DhtLookupCollector::OnEnd, this);
     for (const Ptr<Peer>& peer : m_membership->GetPeers())
     {
         peer->TraceConnectWithoutContext("LookupStart", onStart);
@@ -33,13 +34,13 @@ LookupCollector::LookupCollector(const DhtHelper& overlay)
 }
 
 void
-LookupCollector::OnStart(Ptr<DhtPeer> /* peer */, const Id& /* key */)
+DhtLookupCollector::OnStart(Ptr<DhtPeer> /* peer */, const Id& /* key */)
 {
     m_running += GetMeasurement().Covers(Simulator::Now()) ? 1 : 0;
 }
 
 void
-LookupCollector::OnEnd(Ptr<DhtPeer> peer, const LookupResult& result)
+DhtLookupCollector::OnEnd(Ptr<DhtPeer> peer, const LookupResult& result)
 {
     const Measurement& measurement = GetMeasurement();
     if (!measurement.Covers(result.start))
@@ -79,21 +80,21 @@ LookupCollector::OnEnd(Ptr<DhtPeer> peer, const LookupResult& result)
 }
 
 void
-LookupCollector::Record(const Peer& asker,
-                        const LookupResult& result,
-                        const char* outcome,
-                        double latency)
+DhtLookupCollector::Record(const Peer& asker,
+                           const LookupResult& result,
+                           const char* outcome,
+                           double latency)
 {
-    const Measurement& measurement = GetMeasurement();
+    Measurement& measurement = GetMeasurement();
     m_table = m_table ? m_table
-                      : measurement.GetTable("lookup",
-                                             {"start_s REAL",
-                                              "node INTEGER",
-                                              "key TEXT",
-                                              "outcome TEXT",
-                                              "hops INTEGER",
-                                              "timeouts INTEGER",
-                                              "latency_ms REAL"});
+                      : &measurement.GetEventTable("lookup",
+                                                   {"start_s REAL",
+                                                    "node INTEGER",
+                                                    "key TEXT",
+                                                    "outcome TEXT",
+                                                    "hops INTEGER",
+                                                    "timeouts INTEGER",
+                                                    "latency_ms REAL"});
     m_table->Add(measurement.GetOffset(result.start),
                  asker.GetNodeId(),
                  result.key.ToString(),
@@ -101,22 +102,23 @@ LookupCollector::Record(const Peer& asker,
                  result.hops,
                  result.timeouts,
                  latency);
-    if (!result.path.empty() && m_paths < MAX_PATHS)
+    uint32_t path = m_paths * Ranks::GetCount() + Ranks::GetOwn();
+    if (!result.path.empty() && path < MAX_PATHS)
     {
-        EventTable* paths =
-            measurement.GetTable("lookup_path",
-                                 {"path INTEGER", "key TEXT", "step INTEGER", "id TEXT"});
-        paths->Add(m_paths, result.key.ToString(), 0, asker.GetId().ToString());
+        EventTable& paths =
+            measurement.GetEventTable("lookup_path",
+                                      {"path INTEGER", "key TEXT", "step INTEGER", "id TEXT"});
+        paths.Add(path, result.key.ToString(), 0, asker.GetId().ToString());
         for (std::size_t i = 0; i < result.path.size(); ++i)
         {
-            paths->Add(m_paths, result.key.ToString(), i + 1, result.path[i].ToString());
+            paths.Add(path, result.key.ToString(), i + 1, result.path[i].ToString());
         }
         ++m_paths;
     }
 }
 
-LookupCollector::Verdict
-LookupCollector::Judge(const Peer& asker, const LookupResult& result) const
+DhtLookupCollector::Verdict
+DhtLookupCollector::Judge(const Peer& asker, const LookupResult& result) const
 {
     Verdict verdict;
     if (result.status != LookupResult::FOUND)
@@ -143,7 +145,7 @@ LookupCollector::Judge(const Peer& asker, const LookupResult& result) const
 }
 
 void
-LookupCollector::End()
+DhtLookupCollector::End()
 {
     EventTable* table = GetMeasurement().GetTable("peer", {"node INTEGER", "id TEXT"});
     std::size_t index = 0;
@@ -158,18 +160,19 @@ LookupCollector::End()
 }
 
 void
-LookupCollector::Sample()
+DhtLookupCollector::Sample()
 {
-    GetMeasurement().AddSample(
-        "lookup.success",
-        Ratio(m_hops.GetCount() - m_successesAtSample, m_count - m_countAtSample));
-    m_countAtSample = m_count;
-    m_successesAtSample = m_hops.GetCount();
+    GetMeasurement().AddSuccessSample("lookup.success", m_hops.GetCount(), m_count);
 }
 
 void
-LookupCollector::Report(Metrics& metrics)
+DhtLookupCollector::Report(Metrics& metrics)
 {
+    Ranks::Pool(m_count, m_abandoned, m_failed, m_reachable, m_exact, m_timeouts);
+    for (Distribution* values : {&m_hops, &m_latency, &m_stretch})
+    {
+        values->Pool();
+    }
     uint64_t successes = m_hops.GetCount();
     metrics.Set("lookup.count", m_count, "Lookups");
     metrics.Set("lookup.success", Ratio(successes, m_count), "Share that named the true owner");

@@ -14,11 +14,11 @@ namespace ns3::overlay
  * Judges every lookup against the truth at the moment when it ends. Gives the metrics `lookup.*`,
  * the tables `lookup`, `lookup_path` and `peer`, and the series `lookup.success`.
  */
-class LookupCollector : public Collector
+class DhtLookupCollector : public Collector
 {
   public:
     /// Follow the peers that @p overlay has installed.
-    explicit LookupCollector(const DhtHelper& overlay);
+    explicit DhtLookupCollector(const DhtHelper& overlay);
 
   private:
     struct Verdict
@@ -35,6 +35,11 @@ class LookupCollector : public Collector
     bool IsBusy() const override
     {
         return m_running > 0;
+    }
+
+    bool SpansRanks() const override
+    {
+        return true;
     }
 
     void Report(Metrics& metrics) override;
@@ -59,8 +64,6 @@ class LookupCollector : public Collector
     Distribution m_hops;    ///< Of the successful ones.
     Distribution m_latency; ///< Likewise, in milliseconds.
     Distribution m_stretch; ///< Likewise: latency over the round trip to the owner.
-    uint64_t m_countAtSample{0};
-    uint64_t m_successesAtSample{0};
 };
 
 } // namespace ns3::overlay

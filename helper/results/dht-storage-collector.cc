@@ -4,41 +4,59 @@
 
 #include "ns3/dht-value-table.h"
 #include "ns3/node.h"
+#include "ns3/overlay-ranks.h"
 #include "ns3/overlay-time.h"
+#include "ns3/underlay-helper.h"
 
 namespace ns3::overlay
 {
 
-StorageCollector::StorageCollector(const DhtHelper& overlay)
+DhtStorageCollector::DhtStorageCollector(const DhtHelper& overlay)
     : m_membership(overlay.GetMembership())
 {
-    auto onStart = MakeCallback(&StorageCollector::OnStart, this);
-    auto onEnd = MakeCallback(&StorageCollector::OnEnd, this);
+    auto onStart = MakeCallback(&DhtStorageCollector::OnStart, this);
+    auto onEnd = MakeCallback(&DhtStorageCollector::OnEnd, this);
     for (const Ptr<Peer>& peer : m_membership->GetPeers())
     {
         peer->TraceConnectWithoutContext("StorageStart", onStart);
         peer->TraceConnectWithoutContext("StorageEnd", onEnd);
     }
-}
-
-void
-StorageCollector::OnStart(Ptr<DhtPeer> /* peer */, const StorageResult& result)
-{
-    m_running += GetMeasurement().Covers(result.start) ? 1 : 0;
-    if (result.isPut)
+    m_mail = GetRankMail(m_membership->GetPeers().at(0)->GetNode());
+    if (m_mail)
     {
-        m_puts[result.key].push_back({Id::Hash(result.value), result.start, Time::Max(), false});
+        m_putTopic = m_mail->AddTopic<Put>([this](const Put& put) { NotePut(put); });
     }
 }
 
 void
-StorageCollector::OnEnd(Ptr<DhtPeer> peer, const StorageResult& result)
+DhtStorageCollector::OnStart(Ptr<DhtPeer> /* peer */, const StorageResult& result)
+{
+    m_running += GetMeasurement().Covers(result.start) ? 1 : 0;
+    if (result.isPut)
+    {
+        SharePut(
+            {result.key, Id::Hash(result.value), result.start.GetTimeStep(), Put::RUNNING, false});
+    }
+}
+
+void
+DhtStorageCollector::OnEnd(Ptr<DhtPeer> peer, const StorageResult& result)
 {
     Measurement& measurement = GetMeasurement();
     m_running -= measurement.Covers(result.start) ? 1 : 0;
     if (result.isPut)
     {
-        OnPutEnd(result);
+        bool isStored = result.status == StorageResult::OK;
+        SharePut({result.key,
+                  Id::Hash(result.value),
+                  result.start.GetTimeStep(),
+                  Simulator::Now().GetTimeStep(),
+                  isStored});
+        m_putCount += result.status != StorageResult::ABANDONED ? 1 : 0;
+        if (isStored)
+        {
+            m_copies.Add(result.copies);
+        }
     }
     else if (measurement.Covers(result.start))
     {
@@ -53,40 +71,51 @@ StorageCollector::OnEnd(Ptr<DhtPeer> peer, const StorageResult& result)
         if (measurement.ShouldRecord(m_gets++))
         {
             measurement
-                .GetTable(
+                .GetEventTable(
                     "get",
                     {"start_s REAL", "node INTEGER", "key TEXT", "outcome TEXT", "latency_ms REAL"})
-                ->Add(measurement.GetOffset(result.start),
-                      peer->GetNode()->GetId(),
-                      result.key.ToString(),
-                      outcome,
-                      latency);
+                .Add(measurement.GetOffset(result.start),
+                     peer->GetNode()->GetId(),
+                     result.key.ToString(),
+                     outcome,
+                     latency);
         }
     }
 }
 
 void
-StorageCollector::OnPutEnd(const StorageResult& result)
+DhtStorageCollector::SharePut(const Put& put)
 {
-    Id hash = Id::Hash(result.value);
-    std::vector<Put>& puts = m_puts[result.key];
-    auto put = std::find_if(puts.begin(), puts.end(), [&](const Put& other) {
-        return other.start == result.start && other.hash == hash && other.end == Time::Max();
-    });
-    if (put != puts.end())
+    NotePut(put);
+    if (m_mail)
     {
-        put->end = Simulator::Now();
-        put->isStored = result.status == StorageResult::OK;
+        m_mail->Broadcast(m_putTopic, put);
     }
-    m_putCount += result.status != StorageResult::ABANDONED ? 1 : 0;
-    if (result.status == StorageResult::OK)
+}
+
+void
+DhtStorageCollector::NotePut(const Put& put)
+{
+    std::vector<Put>& puts = m_puts[put.key];
+    auto later = std::partition_point(puts.begin(), puts.end(), [&](const Put& other) {
+        return other.start <= put.start;
+    });
+    if (put.end == Put::RUNNING)
     {
-        m_copies.Add(result.copies);
+        puts.insert(later, put);
+        return;
+    }
+    auto begun = std::find_if(puts.begin(), later, [&](const Put& other) {
+        return other.start == put.start && other.hash == put.hash && other.end == Put::RUNNING;
+    });
+    if (begun != later)
+    {
+        *begun = put;
     }
 }
 
 std::string
-StorageCollector::Judge(const StorageResult& result) const
+DhtStorageCollector::Judge(const StorageResult& result) const
 {
     if (result.status == StorageResult::ABANDONED)
     {
@@ -106,8 +135,8 @@ StorageCollector::Judge(const StorageResult& result) const
         {
             return isSuperseded ? "stale" : "success";
         }
-        isSuperseded = isSuperseded || (put->isStored && put->end <= result.start);
-        wasPut = wasPut || put->end <= result.start;
+        isSuperseded = isSuperseded || (put->isStored && put->end <= result.start.GetTimeStep());
+        wasPut = wasPut || put->end <= result.start.GetTimeStep();
     }
     if (result.status == StorageResult::OK)
     {
@@ -119,25 +148,29 @@ StorageCollector::Judge(const StorageResult& result) const
 }
 
 void
-StorageCollector::Sample()
+DhtStorageCollector::Sample()
 {
-    GetMeasurement().AddSample(
-        "get.success",
-        Ratio(m_latency.GetCount() - m_successesAtSample, m_judged - m_judgedAtSample));
-    m_judgedAtSample = m_judged;
-    m_successesAtSample = m_latency.GetCount();
+    GetMeasurement().AddSuccessSample("get.success", m_latency.GetCount(), m_judged);
 }
 
 void
-StorageCollector::End()
+DhtStorageCollector::End()
 {
-    std::map<Id, uint32_t> holders;
+    std::vector<Id> held;
     for (const auto& [id, peer] : m_membership->GetOnline())
     {
         for (const auto& [key, item] : static_cast<const DhtPeer*>(peer)->GetValues().GetItems())
         {
-            holders[key] += !item.isCache && item.expiry > Simulator::Now() ? 1 : 0;
+            if (!item.isCache && item.expiry > Simulator::Now())
+            {
+                held.push_back(key);
+            }
         }
+    }
+    std::map<Id, uint32_t> holders;
+    for (const Id& key : Ranks::Concatenate(held))
+    {
+        ++holders[key];
     }
     for (const auto& entry : m_puts)
     {
@@ -146,8 +179,11 @@ StorageCollector::End()
 }
 
 void
-StorageCollector::Report(Metrics& metrics)
+DhtStorageCollector::Report(Metrics& metrics)
 {
+    Ranks::Pool(m_putCount, m_judged);
+    m_copies.Pool();
+    m_latency.Pool();
     metrics.Set("put.count", m_putCount, "Puts, those before measuring too");
     metrics.Set("put.success", Ratio(m_copies.GetCount(), m_putCount), "Share that were stored");
     metrics.Set("put.copies_mean", m_copies.GetMean());
@@ -158,7 +194,7 @@ StorageCollector::Report(Metrics& metrics)
     for (const char* outcome :
          {"not_found", "no_answer", "stale", "wrong", "never_put", "abandoned"})
     {
-        metrics.Set(Concat("get.", outcome), m_outcomes[outcome]);
+        metrics.Set(Concat("get.", outcome), Ranks::Sum(m_outcomes[outcome]));
     }
     metrics.Set("get.latency_median_ms", m_latency.GetQuantile(0.5), "Fetch latency, median (ms)");
     metrics.Set("get.latency_p99_ms", m_latency.GetQuantile(0.99));

@@ -238,6 +238,10 @@ HashTreeCollector::SumUp(Round& round)
         m_rejected += isReached && !isVerified ? 1 : 0;
         m_stayed += hasStayed ? 1 : 0;
         m_stayedAndVerified += hasStayed && isVerified ? 1 : 0;
+        if (hasStayed && !isReached)
+        {
+            summary.proofTime.reset(); // A pass that broke off must not look quick.
+        }
     }
 }
 
@@ -380,7 +384,7 @@ HashTreeCollector::Report(Metrics& metrics)
     metrics.Set("round.completed", Ratio(completed, count), "Share that gave a root");
     for (int status = HashTreeResult::PEER_SILENT; status < HashTreeResult::ABANDONED; ++status)
     {
-        metrics.Set(Concat("round.failed_", ROUND_OUTCOMES[status]),
+        metrics.Set(Concat("round.", ROUND_OUTCOMES[status]),
                     m_outcomes[status],
                     ifAny(m_outcomes[status], Concat("Failed as ", ROUND_OUTCOMES[status])));
     }

@@ -10,7 +10,7 @@ namespace ns3::overlay
 void
 HashTreeJudge::Add(const Peer& peer, const HashTreeCombination& combination)
 {
-    Span& span = m_spans[combination.name] = {{&peer, {}}, combination.parts};
+    Span& span = m_spans[combination.name] = {{&peer, peer.GetId(), {}}, combination.parts};
     if (std::any_of(span.parts.begin(), span.parts.end(), std::logical_not<>()))
     {
         span.maker.items = peer.GetService<HashTreeService>()->GetItems();
@@ -58,7 +58,11 @@ HashTreeJudge::IsRight(const HashTreeResult& result,
             leaves.push_back(hasher.HashLeaf(item));
         }
     }
-    return members.size() == result.memberCount && leaves.size() == result.leafCount &&
+    auto isNotBefore = [&](const Member& a, const Member& b) {
+        return !(a.id - members[0].id < b.id - members[0].id);
+    };
+    return std::adjacent_find(members.begin(), members.end(), isNotBefore) == members.end() &&
+           members.size() == result.memberCount && leaves.size() == result.leafCount &&
            MerkleTree(leaves, hasher).GetRoot() == result.root;
 }
 

@@ -15,6 +15,7 @@ class HashTreeJudge
     struct Member
     {
         const Peer* peer;
+        Id id;                          ///< In that life.
         std::vector<std::string> items; ///< As they were when it gave them.
     };
 
@@ -24,7 +25,8 @@ class HashTreeJudge
     /// The members that a completed round states, in the order of their leaves.
     std::vector<Member> ListMembers(const HashTreeResult& result) const;
 
-    /// Whether @p result has the root and the counts of a plain tree over the items of @p members.
+    /// Whether @p members go clockwise, none twice, and @p result has the root and the counts of a
+    /// plain tree over their items.
     static bool IsRight(const HashTreeResult& result,
                         const std::vector<Member>& members,
                         MerkleHasher hasher);

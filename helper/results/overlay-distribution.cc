@@ -3,8 +3,10 @@
 #include "ns3/overlay-distribution.h"
 
 #include "ns3/overlay-metrics.h"
+#include "ns3/overlay-ranks.h"
 
 #include <algorithm>
+#include <array>
 #include <cstring>
 #include <utility>
 
@@ -28,19 +30,58 @@ Distribution::Add(double value)
     m_sum += value;
     m_max = std::max(m_max, value);
     m_values.push_back(value);
+    if (m_count > MAX_EXACT)
+    {
+        MoveToBins();
+    }
+}
+
+void
+Distribution::Pool()
+{
+    Ranks::Pool(m_count, m_sum);
+    m_max = Ranks::Max(m_max);
     if (m_count <= MAX_EXACT)
     {
+        m_values = Ranks::Concatenate(m_values);
         return;
     }
-    for (double each : m_values)
+    MoveToBins();
+    std::vector<std::array<uint64_t, 2>> filled; // The number of a bin, and its count.
+    for (const auto& [exponent, page] : std::exchange(m_pages, {}))
+    {
+        for (uint64_t bin = 0; bin < BINS_PER_PAGE; ++bin)
+        {
+            if (page[bin] > 0)
+            {
+                filled.push_back({exponent * BINS_PER_PAGE + bin, page[bin]});
+            }
+        }
+    }
+    for (auto [number, count] : Ranks::Concatenate(filled))
+    {
+        GetBin(number) += count;
+    }
+}
+
+void
+Distribution::MoveToBins()
+{
+    for (double value : m_values)
     {
         uint64_t bits;
-        std::memcpy(&bits, &each, sizeof(bits));
-        std::vector<uint32_t>& page = m_pages[bits >> MANTISSA_BITS];
-        page.resize(BINS_PER_PAGE);
-        ++page[(bits >> (MANTISSA_BITS - BIN_BITS)) % BINS_PER_PAGE];
+        std::memcpy(&bits, &value, sizeof(bits));
+        ++GetBin(bits >> (MANTISSA_BITS - BIN_BITS));
     }
     m_values.clear();
+}
+
+uint32_t&
+Distribution::GetBin(uint64_t number)
+{
+    std::vector<uint32_t>& page = m_pages[number / BINS_PER_PAGE];
+    page.resize(BINS_PER_PAGE);
+    return page[number % BINS_PER_PAGE];
 }
 
 std::optional<double>

@@ -19,6 +19,8 @@ class Distribution
 {
   public:
     void Add(double value);
+    /// Take in the values of the other ranks. All ranks must call it.
+    void Pool();
 
     uint64_t GetCount() const
     {
@@ -27,10 +29,13 @@ class Distribution
 
     std::optional<double> GetMean() const;
     std::optional<double> GetMax() const;
-    /// The value below which the share @p q lies, interpolated between its two neighbours.
+    /// The value below which the share @p q lies, interpolated between its two neighbors.
     std::optional<double> GetQuantile(double q) const;
 
   private:
+    /// Count the listed values in their bins, and forget them.
+    void MoveToBins();
+    uint32_t& GetBin(uint64_t number);
     /// The value with @p rank others below it.
     double GetRanked(uint64_t rank) const;
 

@@ -4,9 +4,13 @@
 
 #include "ns3/abort.h"
 #include "ns3/overlay-compat.h"
+#include "ns3/overlay-ranks.h"
 #include "ns3/overlay-time.h"
 
+#include <algorithm>
+#include <chrono>
 #include <ctime>
+#include <utility>
 
 namespace ns3::overlay
 {
@@ -61,6 +65,13 @@ Measurement::Run()
     NS_ABORT_MSG_IF(m_end == Time::Max() && !m_job, "A measurement needs a duration or a job");
     NS_ABORT_MSG_IF(m_phase != WARMING_UP || m_start < Simulator::Now(),
                     "A measurement runs once, from before its start");
+    for (const auto& collector : m_collectors)
+    {
+        NS_ABORT_MSG_IF(Ranks::GetCount() > 1 && !collector->SpansRanks(),
+                        "A collector of this measurement does not work over several ranks");
+    }
+    NS_ABORT_MSG_IF(m_record && Ranks::GetOwn() != 0, "Only rank 0 may have a record");
+    m_isRecorded = Ranks::Any(m_record != nullptr);
     do
     {
         Step(m_start);
@@ -73,8 +84,10 @@ Measurement::Run()
         collector->Begin();
     }
     double cpuAtStart = GetCpuSeconds();
+    auto clockAtStart = std::chrono::steady_clock::now();
     Measure();
-    double cpu = GetCpuSeconds() - cpuAtStart;
+    double cpu = Ranks::Sum(GetCpuSeconds() - cpuAtStart);
+    std::chrono::duration<double> wall = std::chrono::steady_clock::now() - clockAtStart;
     m_end = Simulator::Now();
     m_phase = DRAINING;
     for (const auto& collector : m_collectors)
@@ -84,7 +97,7 @@ Measurement::Run()
 
     for (const auto& collector : m_collectors)
     {
-        while (!m_wasInterrupted && collector->IsBusy())
+        while (!m_wasInterrupted && Ranks::Any(collector->IsBusy()))
         {
             Step(Time::Max());
         }
@@ -97,6 +110,10 @@ Measurement::Run()
     }
     metrics.Set("time.measured_s", GetElapsed(), "Simulated time measured (s)");
     metrics.Set("run.cpu_s", cpu, "CPU time while measuring (s)");
+    metrics.Set("run.wall_s",
+                wall.count(),
+                Ranks::GetCount() > 1 ? "Time on the clock while measuring (s)" : "");
+    metrics.Set("run.ranks", Ranks::GetCount(), Ranks::GetCount() > 1 ? "Ranks" : "");
     return metrics;
 }
 
@@ -106,7 +123,8 @@ Measurement::Measure()
     Time nextSample = m_start;
     while (true)
     {
-        bool isOver = m_wasInterrupted || Simulator::Now() >= m_end || (m_job && m_job() >= 1);
+        bool isOver =
+            m_wasInterrupted || Simulator::Now() >= m_end || (m_job && !Ranks::Any(m_job() < 1));
         if (Simulator::Now() >= nextSample || isOver)
         {
             for (const auto& collector : m_collectors)
@@ -144,11 +162,12 @@ void
 Measurement::Step(const Time& limit)
 {
     RunUntil(Min(limit, Simulator::Now() + Seconds(1)));
+    m_rankRows.Deliver(m_record);
     if (m_record)
     {
         m_record->Flush();
     }
-    m_wasInterrupted = m_monitor && !m_monitor(GetProgress());
+    m_wasInterrupted = Ranks::Any(m_monitor && !m_monitor(GetProgress()));
 }
 
 double
@@ -176,6 +195,12 @@ Measurement::GetTable(const std::string& name, const std::vector<std::string>& c
     return m_record ? &m_record->GetTable(name, columns) : nullptr;
 }
 
+EventTable&
+Measurement::GetEventTable(const std::string& name, const std::vector<std::string>& columns)
+{
+    return m_record ? m_record->GetTable(name, columns) : m_rankRows.GetTable(name, columns);
+}
+
 void
 Measurement::AddSample(const std::string& name, const Value& value)
 {
@@ -183,6 +208,14 @@ Measurement::AddSample(const std::string& name, const Value& value)
     {
         series->Add(name, GetElapsed(), value);
     }
+}
+
+void
+Measurement::AddSuccessSample(const std::string& name, uint64_t successes, uint64_t count)
+{
+    Ranks::Pool(successes, count);
+    auto [successesBefore, countBefore] = std::exchange(m_sampled[name], {successes, count});
+    AddSample(name, Ratio(successes - successesBefore, count - countBefore));
 }
 
 } // namespace ns3::overlay

@@ -4,7 +4,10 @@
 #define OVERLAY_MEASUREMENT_H
 
 #include "ns3/nstime.h"
+#include "ns3/overlay-rank-rows.h"
 #include "ns3/overlay-run-record.h"
+
+#include <map>
 
 namespace ns3::overlay
 {
@@ -21,6 +24,12 @@ class Collector
     Measurement& GetMeasurement() const
     {
         return *m_measurement;
+    }
+
+    /// Whether the collector combines the figures of several ranks. If not, such a run is refused.
+    virtual bool SpansRanks() const
+    {
+        return false;
     }
 
     /// Measuring begins.
@@ -54,7 +63,10 @@ class Collector
 /**
  * Runs the simulation through its warm-up and the measured period, follows the operations begun
  * in that period to their end, and gathers the metrics of its collectors. The collectors stay
- * connected to the peers, so keep it until the simulation has run for the last time.
+ * connected to the peers, so keep it until the simulation has run for the last time. It runs the
+ * simulator in steps, and so Simulator::Stop() does not end it; a monitor or a job does.
+ *
+ * Over several ranks, each runs a measurement with the same collectors, and gets the same metrics.
  */
 class Measurement
 {
@@ -76,7 +88,7 @@ class Measurement
 
     /// End the measured period, within a second, once @p done gives 1 or more.
     void SetJob(std::function<double()> done);
-    /// Write time series and single events to @p record.
+    /// Write time series and single events to @p record. Over several ranks, only rank 0 has one.
     void SetRecord(RunRecord* record);
     /// The time between samples. The default is a hundredth of the duration, or 10 s.
     void SetSampleInterval(const Time& interval);
@@ -117,14 +129,19 @@ class Measurement
     /// A table of the record (see RunRecord::GetTable()), or null if there is no record.
     EventTable* GetTable(const std::string& name, const std::vector<std::string>& columns) const;
 
+    /// Likewise, for the events of this rank's own peers. Call it only if ShouldRecord() says so.
+    EventTable& GetEventTable(const std::string& name, const std::vector<std::string>& columns);
+
     /// Whether the event numbered @p index, from 0, is to have a row.
     bool ShouldRecord(uint64_t index) const
     {
-        return m_record && m_eventSampling > 0 && index % m_eventSampling == 0;
+        return m_isRecorded && m_eventSampling > 0 && index % m_eventSampling == 0;
     }
 
     /// Add a point to the time series @p name.
     void AddSample(const std::string& name, const Value& value);
+    /// Add the share of successes since the last point, given this rank's totals so far.
+    void AddSuccessSample(const std::string& name, uint64_t successes, uint64_t count);
 
   private:
     enum Phase
@@ -150,6 +167,10 @@ class Measurement
     std::function<double()> m_job;
     Monitor m_monitor;
     RunRecord* m_record{nullptr};
+    bool m_isRecorded{false}; ///< By this rank, or by rank 0.
+    RankRows m_rankRows;
+    /// By series: the successes and the count at its last point.
+    std::map<std::string, std::pair<uint64_t, uint64_t>> m_sampled;
     std::vector<std::unique_ptr<Collector>> m_collectors;
 };
 

@@ -21,6 +21,12 @@ class PopulationCollector : public Collector
   private:
     void Begin() override;
     void Sample() override;
+
+    bool SpansRanks() const override
+    {
+        return true;
+    }
+
     void Report(Metrics& metrics) override;
     void OnLife(LifeEvent event);
 

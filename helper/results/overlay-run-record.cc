@@ -8,6 +8,7 @@
 #include "ns3/type-id.h"
 
 #include <filesystem>
+#include <fstream>
 
 namespace ns3::overlay
 {
@@ -39,6 +40,27 @@ constexpr const char* SCHEMA[] = {
 };
 
 constexpr const char* NOW = "strftime('%Y-%m-%dT%H:%M:%SZ', 'now')";
+
+/// The first bytes of a file, which for a database reach to the end of its application id.
+std::string
+ReadDatabaseHeader(const std::string& path)
+{
+    std::string header(72, '\0');
+    std::error_code ignored;
+    std::ifstream in;
+    if (std::filesystem::is_regular_file(path, ignored))
+    {
+        in.open(path, std::ios::binary);
+    }
+    header.resize(in.read(header.data(), static_cast<std::streamsize>(header.size())).gcount());
+    return header;
+}
+
+bool
+IsDatabaseHeader(const std::string& header)
+{
+    return header.rfind("SQLite format 3", 0) == 0;
+}
 
 int64_t
 QueryCount(const Database& database, const std::string& sql)
@@ -74,6 +96,31 @@ MakeInsert(const std::string& table, std::size_t width, std::size_t rows)
     return sql;
 }
 } // namespace
+
+Database
+ConnectToResults(const std::string& path)
+{
+    std::string header = ReadDatabaseHeader(path);
+    if (!header.empty() && !IsDatabaseHeader(header))
+    {
+        throw InputError(path + ": is not a database");
+    }
+    if (!header.empty() && header.rfind("ovly") != 68)
+    {
+        throw InputError(path + ": is a database, but does not hold overlay's results");
+    }
+    // Only a writer can undo the transaction that a killed run has left half done.
+    return {path, Database::READ_WRITE_CREATE};
+}
+
+void
+CheckOutputPath(const std::string& path)
+{
+    if (IsDatabaseHeader(ReadDatabaseHeader(path)))
+    {
+        throw InputError(path + ": is a database, and would be lost");
+    }
+}
 
 bool
 CheckResultsFormat(const Database& database)
@@ -126,7 +173,8 @@ RunDescription::AddAttributeDefaults()
             TypeId::AttributeInformation attribute = type.GetAttribute(j);
             bool isChanged = attribute.initialValue != attribute.originalInitialValue;
             // A pointer would be written as its address.
-            if ((isChanged || type.GetGroupName() == "Overlay") &&
+            if ((attribute.flags & TypeId::ATTR_CONSTRUCT) != 0 &&
+                (isChanged || type.GetGroupName() == "Overlay") &&
                 !DynamicCast<const PointerValue>(attribute.initialValue))
             {
                 parameters.emplace(type.GetAttributeFullName(j),
@@ -140,7 +188,7 @@ RunRecord::RunRecord(const std::string& path, const RunDescription& description)
 {
     try
     {
-        m_database.emplace(path, Database::READ_WRITE_CREATE);
+        m_database = ConnectToResults(path);
         m_database->Transact([&] { Begin(description); });
     }
     catch (const DatabaseError& error)
@@ -200,7 +248,7 @@ RunRecord::Flush()
     {
         if (waiting >= FLUSH_CELLS && m_failure.empty())
         {
-            m_database->Transact([this] { WriteRows(); });
+            m_database->TransactIfFree([this] { WriteRows(); });
         }
     }
     catch (const DatabaseError& error)
@@ -216,6 +264,10 @@ RunRecord::Flush()
 void
 RunRecord::WriteRows()
 {
+    if (m_database->Query("SELECT 1 FROM run WHERE id = ?", {m_id}).empty())
+    {
+        throw DatabaseError(m_database->GetPath() + ": the run was removed while it ran");
+    }
     for (auto& [name, table] : m_tables)
     {
         std::string columns;
@@ -278,7 +330,7 @@ RunRecord::Finish(const Metrics& metrics, const std::string& status)
                           {m_failure.empty() ? status : "failed", m_failure, m_id});
         if (QueryCount(*m_database, "SELECT changes()") == 0)
         {
-            throw DatabaseError(m_database->GetPath() + ": the run was removed while it ran");
+            throw DatabaseError(m_failure); // WriteRows() has found the run removed.
         }
     });
     if (!m_failure.empty())

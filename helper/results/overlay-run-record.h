@@ -15,6 +15,14 @@ namespace ns3::overlay
 constexpr int64_t RESULTS_FORMAT = 1;
 
 /**
+ * Connect to the results file @p path, which may be new or empty. Throws an InputError, before
+ * SQLite can touch it, if it is any other file.
+ */
+Database ConnectToResults(const std::string& path);
+/// Throw an InputError if @p path is a database, which other output must not take the place of.
+void CheckOutputPath(const std::string& path);
+
+/**
  * Make sure that @p database holds results in a format that this version knows.
  * Throws an InputError if it is somebody else's file, or is from a newer version.
  * @return False if it is still empty.
@@ -53,6 +61,7 @@ class EventTable
     }
 
   private:
+    friend class RankRows;
     friend class RunRecord;
 
     std::vector<std::string> m_columns;
@@ -82,7 +91,8 @@ class RunRecord
      */
     EventTable& GetTable(const std::string& name, const std::vector<std::string>& columns);
 
-    /// Write the waiting rows if there are many. A failure is kept for Finish() to throw.
+    /// Write the waiting rows if there are many, and the file is free. A failure is kept for
+    /// Finish() to throw.
     void Flush();
     /// Store the rest, with @p status: `complete`, `interrupted` or `failed`. Throws a
     /// DatabaseError.

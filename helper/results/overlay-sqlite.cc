@@ -3,6 +3,7 @@
 #include "ns3/overlay-sqlite.h"
 
 #include <filesystem>
+#include <iostream>
 #include <sqlite3.h>
 
 namespace ns3::overlay
@@ -10,7 +11,19 @@ namespace ns3::overlay
 
 namespace
 {
-constexpr int BUSY_MILLISECONDS = 10 * 60 * 1000;
+/// SQLite's busy handler. It never gives up, as that could lose a run of many hours.
+int
+WaitForLock(void* connection, int waits)
+{
+    constexpr int PAUSE_MILLISECONDS = 20;
+    if (waits == 5000 / PAUSE_MILLISECONDS)
+    {
+        std::cerr << "overlay: waiting for another program to let go of "
+                  << sqlite3_db_filename(static_cast<sqlite3*>(connection), "main") << '\n';
+    }
+    sqlite3_sleep(PAUSE_MILLISECONDS);
+    return 1;
+}
 
 int
 Bind(sqlite3_stmt* statement, int index, const Value& value)
@@ -104,7 +117,7 @@ Database::Database(const std::string& path, Mode mode)
     int code = sqlite3_open_v2(plain.c_str(), &connection, flags, nullptr);
     m_connection.reset(connection);
     Check(code);
-    sqlite3_busy_timeout(connection, BUSY_MILLISECONDS);
+    sqlite3_busy_handler(connection, WaitForLock, connection);
 }
 
 std::vector<Database::Row>
@@ -121,7 +134,27 @@ Database::Query(const std::string& sql, const Row& values) const
 void
 Database::Transact(const std::function<void()>& work) const
 {
-    Query("BEGIN IMMEDIATE");
+    Query("BEGIN EXCLUSIVE");
+    Complete(work);
+}
+
+void
+Database::TransactIfFree(const std::function<void()>& work) const
+{
+    sqlite3* connection = m_connection.get();
+    sqlite3_busy_handler(connection, nullptr, nullptr);
+    int code = sqlite3_exec(connection, "BEGIN EXCLUSIVE", nullptr, nullptr, nullptr);
+    sqlite3_busy_handler(connection, WaitForLock, connection);
+    if (code != SQLITE_BUSY)
+    {
+        Check(code);
+        Complete(work);
+    }
+}
+
+void
+Database::Complete(const std::function<void()>& work) const
+{
     try
     {
         work();
@@ -133,6 +166,12 @@ Database::Transact(const std::function<void()>& work) const
         sqlite3_exec(m_connection.get(), "ROLLBACK", nullptr, nullptr, nullptr);
         throw;
     }
+}
+
+void
+Database::SetLongestWait(int seconds) const
+{
+    sqlite3_busy_timeout(m_connection.get(), seconds * 1000);
 }
 
 void

@@ -53,8 +53,13 @@ class Database
 
     /// Run one statement, with one of @p values for each of its parameters.
     std::vector<Row> Query(const std::string& sql, const Row& values = {}) const;
-    /// Run @p work as one transaction, which waits for other writers and is undone if it throws.
+    /// Run @p work as one transaction, which waits for all other users and is undone if it throws.
     void Transact(const std::function<void()>& work) const;
+    /// Likewise, but do nothing while another connection is using the file.
+    void TransactIfFree(const std::function<void()>& work) const;
+
+    /// Give up on a lock after so many seconds. By default the wait has no end.
+    void SetLongestWait(int seconds) const;
 
     const std::string& GetPath() const
     {
@@ -64,6 +69,8 @@ class Database
   private:
     /// Throw unless @p code tells of success.
     void Check(int code) const;
+    /// Run @p work and commit, in the transaction that has been begun.
+    void Complete(const std::function<void()>& work) const;
 
     std::string m_path;
     std::unique_ptr<sqlite3, int (*)(sqlite3*)> m_connection;

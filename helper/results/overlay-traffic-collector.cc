@@ -2,6 +2,7 @@
 
 #include "ns3/overlay-traffic-collector.h"
 
+#include "ns3/overlay-ranks.h"
 #include "ns3/underlay-net-device.h"
 
 namespace ns3::overlay
@@ -40,9 +41,42 @@ TrafficCollector::TrafficCollector(Ptr<Membership> membership,
 TrafficCollector::Reading
 TrafficCollector::Read() const
 {
-    return {m_membership->GetTraffic(),
-            m_channel ? m_channel->GetCounts() : UnderlayChannel::Counts(),
-            m_population.GetPeerSeconds()};
+    Reading reading{m_membership->GetTraffic(),
+                    m_channel ? m_channel->GetCounts() : UnderlayChannel::Counts(),
+                    m_population.GetPeerSeconds()};
+    Traffic& peers = reading.peers;
+    UnderlayChannel::Counts& packets = reading.packets;
+    std::vector<uint64_t*> counters{&peers.delivered,
+                                    &peers.malformed,
+                                    &peers.strayReplies,
+                                    &peers.resends,
+                                    &peers.unanswered,
+                                    &packets.sent,
+                                    &packets.sentBytes,
+                                    &packets.duplicated,
+                                    &packets.delivered};
+    for (uint64_t& drops : packets.dropped)
+    {
+        counters.push_back(&drops);
+    }
+    for (Traffic::Sent& sent : peers.sent)
+    {
+        counters.insert(counters.end(),
+                        {&sent.operation.messages,
+                         &sent.operation.bytes,
+                         &sent.upkeep.messages,
+                         &sent.upkeep.bytes});
+    }
+    std::vector<uint64_t> sums(counters.size());
+    std::transform(counters.begin(), counters.end(), sums.begin(), [](const uint64_t* counter) {
+        return *counter;
+    });
+    Ranks::SumEach(sums);
+    for (std::size_t i = 0; i < sums.size(); ++i)
+    {
+        *counters[i] = sums[i];
+    }
+    return reading;
 }
 
 void
@@ -71,15 +105,18 @@ TrafficCollector::End()
     EventTable* table = GetMeasurement().GetTable(
         "traffic",
         {"message TEXT", "purpose TEXT", "messages INTEGER", "bytes INTEGER"});
-    for (std::size_t type = 0; table && type < m_last.peers.sent.size(); ++type)
+    for (std::size_t type = 0; type < m_last.peers.sent.size(); ++type)
     {
+        // Only a rank that has sent a message knows its name.
+        const char* ownName = m_last.peers.sent[type].name;
+        std::vector<std::string> names = Ranks::Gather(ownName ? ownName : "");
         for (auto [name, purpose] : PURPOSES)
         {
             const Traffic::Volume& first = m_first.peers.sent[type].*purpose;
             const Traffic::Volume& last = m_last.peers.sent[type].*purpose;
-            if (last.messages > first.messages)
+            if (table && last.messages > first.messages)
             {
-                table->Add(m_last.peers.sent[type].name,
+                table->Add(*std::max_element(names.begin(), names.end()),
                            name,
                            last.messages - first.messages,
                            last.bytes - first.bytes);
@@ -114,6 +151,7 @@ TrafficCollector::Report(Metrics& metrics)
         return;
     }
     metrics.Set("net.packets_sent", m_last.packets.sent - m_first.packets.sent);
+    metrics.Set("net.packets_duplicated", m_last.packets.duplicated - m_first.packets.duplicated);
     metrics.Set("net.packets_delivered", m_last.packets.delivered - m_first.packets.delivered);
     for (std::size_t cause = 0; cause < std::size(DROP_CAUSE_NAMES); ++cause)
     {

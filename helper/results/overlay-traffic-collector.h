@@ -34,7 +34,14 @@ class TrafficCollector : public Collector
     void Begin() override;
     void Sample() override;
     void End() override;
+
+    bool SpansRanks() const override
+    {
+        return true;
+    }
+
     void Report(Metrics& metrics) override;
+    /// Of all ranks together.
     Reading Read() const;
 
     Ptr<Membership> m_membership;

@@ -11,7 +11,7 @@ namespace ns3::overlay
 
 namespace
 {
-constexpr const char* DOWNLOAD_OUTCOMES[] = {"unfinished", "complete", "no_source", "abandoned"};
+constexpr const char* DOWNLOAD_OUTCOMES[] = {"unfinished", "completed", "no_source", "abandoned"};
 constexpr const char* PARTING_NAMES[] = {"refused", "closed", "silent", "replaced", "cheated"};
 } // namespace
 
@@ -122,7 +122,7 @@ TomcastCollector::OnBlock(Ptr<Peer> peer, const TomcastBlock& block)
 void
 TomcastCollector::OnTx(Ptr<Peer> peer, const TomcastFile& file, uint32_t bytes)
 {
-    if (Simulator::Now() < GetMeasurement().GetStart())
+    if (!GetMeasurement().Covers(Simulator::Now()))
     {
         return;
     }
@@ -143,12 +143,11 @@ TomcastCollector::OnRx(Ptr<Peer> peer, const TomcastFile& file, uint32_t bytes)
 }
 
 void
-TomcastCollector::OnParting(Ptr<Peer> /* peer */,
-                            const Contact& /* source */,
-                            TomcastParting reason)
+TomcastCollector::OnParting(Ptr<Peer> peer, const Contact& /* source */, TomcastParting reason)
 {
-    m_partings.at(static_cast<std::size_t>(reason)) +=
-        Simulator::Now() >= GetMeasurement().GetStart() ? 1 : 0;
+    auto running = m_running.lower_bound({peer->GetNodeId(), ""});
+    bool isMeasured = running != m_running.end() && running->first.first == peer->GetNodeId();
+    m_partings.at(static_cast<std::size_t>(reason)) += isMeasured ? 1 : 0;
 }
 
 void
@@ -268,7 +267,7 @@ TomcastCollector::GetBound() const
         supply += uploaders.insert(device->GetHost()).second
                       ? static_cast<double>(device->GetUpRate().GetBitRate())
                       : 0;
-        if (viewer.progress.status == TomcastProgress::COMPLETE)
+        if (viewer.progress.status == TomcastProgress::COMPLETED)
         {
             double bits = 8 * static_cast<double>(viewer.progress.file->GetSize());
             demand += bits;
@@ -295,7 +294,7 @@ TomcastCollector::Report(Metrics& metrics)
     for (const Viewer& viewer : m_viewers)
     {
         ++outcomes[viewer.progress.status];
-        if (viewer.progress.status == TomcastProgress::COMPLETE)
+        if (viewer.progress.status == TomcastProgress::COMPLETED)
         {
             times.Add(ToSeconds(viewer.end - viewer.progress.start));
             finishes.Add(ToSeconds(viewer.end - m_viewers.front().progress.start));
@@ -308,6 +307,10 @@ TomcastCollector::Report(Metrics& metrics)
     metrics.Set("download.completed",
                 Ratio(times.GetCount(), m_viewers.size() - outcomes[TomcastProgress::ABANDONED]),
                 "Share of the others that finished");
+    metrics.Set("download.completed_of_all",
+                Ratio(times.GetCount(), m_viewers.size()),
+                outcomes[TomcastProgress::ABANDONED] > 0 ? "Share of all viewers that finished"
+                                                         : "");
     metrics.Set("download.no_source", outcomes[TomcastProgress::NO_SOURCE]);
     metrics.Set("download.unfinished", outcomes[TomcastProgress::RUNNING]);
     metrics.Set("download.median_s", times.GetQuantile(0.5), "Time of a download, median (s)");

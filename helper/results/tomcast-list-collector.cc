@@ -10,12 +10,14 @@ namespace ns3::overlay
 TomcastListCollector::TomcastListCollector(const TomcastHelper& tomcast)
     : m_load(tomcast.GetMembership()->GetPeers().size())
 {
+    auto onStart = MakeCallback(&TomcastListCollector::OnStart, this);
     auto onEnd = MakeCallback(&TomcastListCollector::OnEnd, this);
     auto onListChange = MakeCallback(&TomcastListCollector::OnListChange, this);
     auto onMerge = MakeCallback(&TomcastListCollector::OnMerge, this);
     for (std::size_t i = 0; i < m_load.size(); ++i)
     {
         Ptr<TomcastLists> lists = tomcast.GetLists(i);
+        lists->TraceConnectWithoutContext("OperationStart", onStart);
         lists->TraceConnectWithoutContext("OperationEnd", onEnd);
         lists->TraceConnectWithoutContext("ListChange", onListChange);
         lists->TraceConnectWithoutContext("Merge", onMerge);
@@ -26,8 +28,15 @@ TomcastListCollector::TomcastListCollector(const TomcastHelper& tomcast)
 }
 
 void
+TomcastListCollector::OnStart(Ptr<Peer> /* peer */, const TomcastListResult& result)
+{
+    m_running += GetMeasurement().Covers(result.start) ? 1 : 0;
+}
+
+void
 TomcastListCollector::OnEnd(Ptr<Peer> /* peer */, const TomcastListResult& result)
 {
+    m_running -= GetMeasurement().Covers(result.start) ? 1 : 0;
     if (!GetMeasurement().Covers(result.start) || result.status == TomcastListResult::ABANDONED)
     {
         return;

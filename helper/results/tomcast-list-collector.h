@@ -18,13 +18,20 @@ class TomcastListCollector : public Collector
     explicit TomcastListCollector(const TomcastHelper& tomcast);
 
   private:
+    bool IsBusy() const override
+    {
+        return m_running > 0;
+    }
+
     void Report(Metrics& metrics) override;
 
+    void OnStart(Ptr<Peer> peer, const TomcastListResult& result);
     void OnEnd(Ptr<Peer> peer, const TomcastListResult& result);
     void OnListChange(Ptr<Peer> keeper, const TomcastListName& list, uint32_t entries);
     void OnMerge(Ptr<Peer> keeper, const TomcastListName& list, uint32_t entries);
     void OnRx(std::size_t index, const Envelope& envelope, const Endpoint& from, uint32_t bytes);
 
+    int64_t m_running{0};
     Distribution m_probes;
     Distribution m_widened;
     uint64_t m_found{0};

@@ -13,7 +13,7 @@ ChordSearch::ChordSearch(DhtPeer& peer,
                          Purpose purpose,
                          uint8_t referrals,
                          bool confirms)
-    : Search(peer, key, purpose, 1, 1),
+    : DhtSearch(peer, key, purpose, 1, 1),
       m_table(table),
       m_referrals(referrals),
       m_confirms(confirms)
@@ -143,7 +143,7 @@ ChordSearch::WaitsForSlowPeers() const
 void
 ChordSearch::Describe(LookupResult& result) const
 {
-    Search::Describe(result);
+    DhtSearch::Describe(result);
     for (const Candidate& candidate : GetCandidates())
     {
         bool isInLine = result.status == LookupResult::FOUND && candidate.IsLive();

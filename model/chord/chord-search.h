@@ -14,7 +14,7 @@ namespace ns3::overlay
  * closest live predecessor. The second confirms the owner: it asks the first live peer past the
  * key for its predecessor, which brings to light any newcomer that the walk did not know of.
  */
-class ChordSearch : public Search
+class ChordSearch : public DhtSearch
 {
   public:
     /// @p referrals is how many peers each step asks for. Without @p confirms, the walk is all.

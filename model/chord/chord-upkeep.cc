@@ -105,7 +105,7 @@ ChordPeer::Rectify(const Contact& predecessor)
     if (former && former->id != predecessor.id && !predecessor.id.IsBetween(former->id, GetId()))
     {
         // The one that we have is closer, but the newcomer may have skipped it because it is dead.
-        Request(*former, Ping{}, Purpose::UPKEEP, [this, predecessor](const Ack* ack) {
+        Request(*former, PingRequest{}, Purpose::UPKEEP, [this, predecessor](const Ack* ack) {
             if (!ack && !m_table.GetPredecessor())
             {
                 Rectify(predecessor);
@@ -133,7 +133,10 @@ ChordPeer::CheckPredecessor()
     if (m_table.GetPredecessor() &&
         (Simulator::Now() - m_predecessorHeard) * 2 > m_stabilizeInterval * 3)
     {
-        Request(*m_table.GetPredecessor(), Ping{}, Purpose::UPKEEP, [](const Ack* /* ack */) {});
+        Request(*m_table.GetPredecessor(),
+                PingRequest{},
+                Purpose::UPKEEP,
+                [](const Ack* /* ack */) {});
     }
 }
 
@@ -207,7 +210,7 @@ ChordPeer::ChooseNearFinger(const Contact& finger)
                         candidate.id != GetId())
                     {
                         Request(candidate,
-                                Ping{},
+                                PingRequest{},
                                 Purpose::UPKEEP,
                                 [this, candidate, isChosen](const Ack* ack) {
                                     if (ack && !std::exchange(*isChosen, true))
@@ -230,7 +233,7 @@ ChordPeer::CheckRing()
     {
         RequestOptions once(Purpose::UPKEEP);
         once.attempts = 1;
-        Request(lost, Ping{}, once, [this, lost](const Ack* ack) {
+        Request(lost, PingRequest{}, once, [this, lost](const Ack* ack) {
             auto isIt = [&](const Contact& other) { return other.id == lost.id; };
             if (ack)
             {
@@ -238,6 +241,12 @@ ChordPeer::CheckRing()
                 MergeThrough(lost);
             }
         });
+    }
+    // So may a finger among the keys that we own, which no lookup would ever use.
+    if (const std::vector<Contact>& known = m_table.GetEntries();
+        !known.empty() && m_table.Owns(known.back().id))
+    {
+        MergeThrough(Contact(known.back()));
     }
     // Nor can it unwind a ring that goes round twice, but then the way to us from a random peer may
     // end on the other turn.

@@ -105,7 +105,7 @@ struct Ack : EmptyMessage
 };
 
 /// Every peer that is online answers this.
-struct Ping : EmptyMessage
+struct PingRequest : EmptyMessage
 {
     static constexpr uint8_t TYPE = 0x02;
     static constexpr const char* NAME = "ping";

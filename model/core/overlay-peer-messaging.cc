@@ -15,7 +15,7 @@ Peer::Transmit(const Endpoint& to,
                const char* name,
                const WireWriter& wire)
 {
-    if (!m_isOnline)
+    if (!m_isOnline || m_isRemote)
     {
         return;
     }
@@ -89,7 +89,7 @@ Peer::ReceiveDatagram(const uint8_t* bytes, uint32_t size, const Endpoint& from)
 bool
 Peer::ReceiveMessage(const Incoming& incoming)
 {
-    Ping ping;
+    PingRequest ping;
     bool isHandled = incoming.Read(ping);
     if (isHandled)
     {
@@ -147,7 +147,7 @@ void
 Peer::StartRequest(std::unique_ptr<PendingRequest> request, const RequestOptions& options)
 {
     NS_ABORT_MSG_IF(options.attempts > Envelope::MAX_ATTEMPTS, "A request has at most 8 attempts");
-    if (!m_isOnline)
+    if (!m_isOnline || m_isRemote)
     {
         return;
     }

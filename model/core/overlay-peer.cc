@@ -5,10 +5,13 @@
 #include "ns3/boolean.h"
 #include "ns3/log.h"
 #include "ns3/node.h"
+#include "ns3/object-vector.h"
 #include "ns3/overlay-time.h"
 #include "ns3/packet.h"
 #include "ns3/udp-socket-factory.h"
 #include "ns3/uinteger.h"
+
+#include <utility>
 
 namespace ns3::overlay
 {
@@ -51,7 +54,7 @@ Peer::GetTypeId()
                 MakeTimeAccessor(&Peer::m_maxTimeout),
                 MakeTimeChecker(MicroSeconds(1), Days(1)))
             .AddAttribute("KeepId",
-                          "Whether the peer returns with its id, or draws a new one.",
+                          "Whether the peer returns with its id, or with a new one.",
                           BooleanValue(true),
                           MakeBooleanAccessor(&Peer::m_keepId),
                           MakeBooleanChecker())
@@ -66,6 +69,12 @@ Peer::GetTypeId()
                           BooleanValue(false),
                           MakeBooleanAccessor(&Peer::m_keepTables),
                           MakeBooleanChecker())
+            .AddAttribute("Services",
+                          "The services that run on the peer, for Config paths.",
+                          TypeId::ATTR_GET,
+                          ObjectVectorValue(),
+                          MakeObjectVectorAccessor(&Peer::m_services),
+                          MakeObjectVectorChecker<PeerService>())
             .AddTraceSource("Life",
                             "The peer joined, became ready, left or crashed.",
                             MakeTraceSourceAccessor(&Peer::m_lifeTrace),
@@ -120,6 +129,13 @@ Peer::SetFirstContactCallback(FirstContactCallback callback)
 }
 
 void
+Peer::SetRemote()
+{
+    NS_ABORT_MSG_IF(m_socket, "A peer that has started cannot become a stand-in");
+    m_isRemote = true;
+}
+
+void
 Peer::SetTraffic(std::shared_ptr<Traffic> traffic)
 {
     m_traffic = std::move(traffic);
@@ -141,6 +157,10 @@ Peer::AddService(Ptr<PeerService> service)
 {
     service->m_peer = this;
     m_services.push_back(service);
+    if (IsInitialized())
+    {
+        service->Initialize();
+    }
     if (m_isReady)
     {
         service->OnReady();
@@ -151,6 +171,10 @@ void
 Peer::DoInitialize()
 {
     OpenSocket();
+    for (const Ptr<PeerService>& service : m_services)
+    {
+        service->Initialize();
+    }
     Application::DoInitialize();
 }
 
@@ -169,6 +193,10 @@ Peer::DoDispose()
     m_direct = nullptr;
     m_firstContact.Nullify();
     m_lifeTrace = {};
+    m_txTrace = {};
+    m_rxTrace = {};
+    m_malformedTrace = {};
+    m_unansweredTrace = {};
     Application::DoDispose();
 }
 
@@ -198,6 +226,10 @@ Peer::OpenSocket()
     NS_ABORT_MSG_IF(m_self.endpoint.port == 0, "A peer needs SetAddress() before it starts");
     m_context = GetNode()->GetId();
     m_self.endpoint.port = m_port;
+    if (m_isRemote)
+    {
+        return;
+    }
     Endpoint anyAddress = m_self.endpoint;
     anyAddress.address = {};
     m_socket = Socket::CreateSocket(GetNode(), UdpSocketFactory::GetTypeId());
@@ -225,19 +257,25 @@ Peer::Join()
     }
     if (m_life > 0 && !m_keepId && !m_isIdFixed)
     {
-        m_self.id = Id::Random(m_rng);
+        // Not from the peer's stream: the new id must not depend on what the protocol has drawn.
+        m_self.id = Id::Hash(m_self.id.ToString());
     }
     if (m_life > 0 && !m_keepPort)
     {
-        m_socket->Close();
-        m_socket = nullptr;
+        if (m_socket)
+        {
+            std::exchange(m_socket, nullptr)->Close();
+        }
         m_port = m_port % UINT16_MAX + 1;
     }
     OpenSocket();
     NS_LOG_INFO(m_self << " joins");
     m_isOnline = true;
     m_lifeTrace(this, LifeEvent::JOIN);
-    OnJoin();
+    if (!m_isRemote)
+    {
+        OnJoin();
+    }
 }
 
 void
@@ -265,11 +303,14 @@ Peer::Leave()
     {
         return;
     }
-    for (const Ptr<PeerService>& service : m_services)
+    if (!m_isRemote)
     {
-        service->OnLeave();
+        for (const Ptr<PeerService>& service : m_services)
+        {
+            service->OnLeave();
+        }
+        OnLeave();
     }
-    OnLeave();
     GoDown(LifeEvent::LEAVE);
 }
 
@@ -294,10 +335,13 @@ Peer::GoDown(LifeEvent event)
     m_roundTrip = {};
     m_isGoingDown = true;
     m_lifeTrace(this, event);
-    OnDown();
-    for (const Ptr<PeerService>& service : m_services)
+    if (!m_isRemote)
     {
-        service->OnDown();
+        OnDown();
+        for (const Ptr<PeerService>& service : m_services)
+        {
+            service->OnDown();
+        }
     }
     m_isGoingDown = false;
 }

@@ -4,6 +4,7 @@
 #define OVERLAY_PEER_H
 
 #include "ns3/application.h"
+#include "ns3/node.h"
 #include "ns3/overlay-compat.h"
 #include "ns3/overlay-direct-socket.h"
 #include "ns3/overlay-peer-service.h"
@@ -52,6 +53,12 @@ class Peer : public Application, private DatagramReceiver
     /// Use this id in every life, in place of a random one.
     void SetId(const Id& id);
     void SetFirstContactCallback(FirstContactCallback callback);
+    /**
+     * Make this a stand-in for a peer that another rank simulates. It goes through the same lives,
+     * so that helpers know who is online, but has no tables, sends nothing and ignores operations.
+     */
+    void SetRemote();
+
     /// Have this peer's messages counted in @p traffic.
     void SetTraffic(std::shared_ptr<Traffic> traffic);
     /// Use one fixed stream, and draw the id from it anew. @return 1.
@@ -86,6 +93,11 @@ class Peer : public Application, private DatagramReceiver
         return m_isReady;
     }
 
+    bool IsRemote() const
+    {
+        return m_isRemote;
+    }
+
     /// Whether the peer joins when its application starts.
     bool JoinsOnStart() const
     {
@@ -107,10 +119,9 @@ class Peer : public Application, private DatagramReceiver
         return m_self;
     }
 
-    /// The number of the peer's node. It is known once the simulation has begun.
     uint32_t GetNodeId() const
     {
-        return m_context;
+        return m_socket ? m_context : GetNode()->GetId();
     }
 
     /// The source of all the peer's random choices.
@@ -236,6 +247,7 @@ class Peer : public Application, private DatagramReceiver
     // What every message touches comes first, to share cache lines.
     bool m_isOnline{false};
     bool m_isReady{false};
+    bool m_isRemote{false};
     uint8_t m_attempts;
     uint32_t m_life{0};    ///< How often the peer has gone down.
     uint32_t m_context{0}; ///< The node's id.

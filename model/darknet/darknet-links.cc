@@ -24,11 +24,11 @@ DarknetLinks::SetFriends(std::vector<Contact> friends)
     });
     m_friendCount = friends.size();
     m_degree = 0;
-    m_neighbours.assign(m_friendCount, {});
+    m_neighbors.assign(m_friendCount, {});
     m_links = std::vector<Link>(m_friendCount);
     for (uint32_t link = 0; link < m_friendCount; ++link)
     {
-        m_neighbours[link].tag = GetDarknetTag(friends[link].id);
+        m_neighbors[link].tag = GetDarknetTag(friends[link].id);
         m_links[link].contact = friends[link];
     }
 }
@@ -37,10 +37,10 @@ void
 DarknetLinks::SetStranger(uint32_t link, const Contact& stranger)
 {
     NS_ABORT_MSG_IF(link < m_friendCount || link > GetCount(), "That is no place for a stranger");
-    m_neighbours.resize(std::max(GetCount(), link + 1));
+    m_neighbors.resize(std::max(GetCount(), link + 1));
     m_links.resize(GetCount());
     SetAbsent(link);
-    m_neighbours[link].tag = GetDarknetTag(stranger.id);
+    m_neighbors[link].tag = GetDarknetTag(stranger.id);
     m_links[link].contact = stranger;
     m_links[link].version = 0;
 }
@@ -54,7 +54,7 @@ DarknetLinks::Forget()
         m_links[link].isQueued = false;
         m_links[link].isChecked = false;
     }
-    m_neighbours.resize(m_friendCount);
+    m_neighbors.resize(m_friendCount);
     m_links.resize(m_friendCount);
 }
 
@@ -68,8 +68,8 @@ DarknetLinks::Update(uint32_t link, const DarknetStatus& status)
     }
     entry.version = status.version;
     m_degree += IsPresent(link) ? 0 : 1;
-    m_neighbours[link].location = status.location;
-    m_neighbours[link].degree = std::max(status.degree, 1U); // It may not count us yet.
+    m_neighbors[link].location = status.location;
+    m_neighbors[link].degree = std::max(status.degree, 1U); // It may not count us yet.
     if (!entry.details && !(status.friends.empty() && status.trees.empty()))
     {
         entry.details = std::make_unique<Link::Details>();
@@ -86,7 +86,7 @@ void
 DarknetLinks::SetAbsent(uint32_t link)
 {
     m_degree -= IsPresent(link) ? 1 : 0;
-    m_neighbours[link].degree = 0;
+    m_neighbors[link].degree = 0;
     m_links[link].details.reset();
 }
 
@@ -95,16 +95,16 @@ DarknetLinks::Find(const Id& id) const
 {
     uint32_t tag = GetDarknetTag(id);
     auto first =
-        std::partition_point(m_neighbours.begin(),
-                             m_neighbours.begin() + m_friendCount,
-                             [&](const DarknetNeighbour& other) { return other.tag < tag; });
-    for (uint32_t link = first - m_neighbours.begin(); link < GetCount(); ++link)
+        std::partition_point(m_neighbors.begin(),
+                             m_neighbors.begin() + m_friendCount,
+                             [&](const DarknetNeighbor& other) { return other.tag < tag; });
+    for (uint32_t link = first - m_neighbors.begin(); link < GetCount(); ++link)
     {
-        if (m_neighbours[link].tag == tag && m_links[link].contact.id == id)
+        if (m_neighbors[link].tag == tag && m_links[link].contact.id == id)
         {
             return link;
         }
-        if (m_neighbours[link].tag != tag && link < m_friendCount)
+        if (m_neighbors[link].tag != tag && link < m_friendCount)
         {
             link = m_friendCount - 1; // On to the strangers.
         }
@@ -143,7 +143,7 @@ DarknetLinks::GetFriendLocations() const
     {
         if (IsPresent(link))
         {
-            locations.push_back(m_neighbours[link].location);
+            locations.push_back(m_neighbors[link].location);
         }
     }
     return locations;

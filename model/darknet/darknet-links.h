@@ -30,7 +30,7 @@ class DarknetLinks
         /// The parts of a status that most darknets do without.
         struct Details
         {
-            std::vector<DarknetNeighbour> friends;
+            std::vector<DarknetNeighbor> friends;
             std::vector<TreePosition> trees;
         };
 
@@ -59,7 +59,7 @@ class DarknetLinks
 
     uint32_t GetCount() const
     {
-        return m_neighbours.size();
+        return m_neighbors.size();
     }
 
     uint32_t GetFriendCount() const
@@ -75,12 +75,12 @@ class DarknetLinks
 
     bool IsPresent(uint32_t link) const
     {
-        return m_neighbours[link].degree > 0;
+        return m_neighbors[link].degree > 0;
     }
 
-    const DarknetNeighbour& GetNeighbour(uint32_t link) const
+    const DarknetNeighbor& GetNeighbor(uint32_t link) const
     {
-        return m_neighbours[link];
+        return m_neighbors[link];
     }
 
     /// Where @p link is in a tree; null if it has not said.
@@ -101,7 +101,7 @@ class DarknetLinks
     }
 
   private:
-    std::vector<DarknetNeighbour> m_neighbours; ///< The friends' are in the order of their ids.
+    std::vector<DarknetNeighbor> m_neighbors; ///< The friends' are in the order of their ids.
     std::vector<Link> m_links;
     uint32_t m_friendCount{0};
     uint32_t m_degree{0};

@@ -56,7 +56,7 @@ struct DarknetAddress
 };
 
 /// What routing needs to know of another peer.
-struct DarknetNeighbour
+struct DarknetNeighbor
 {
     template <typename Wire>
     void Fields(Wire& wire)
@@ -87,7 +87,7 @@ struct TreePosition
 struct DarknetStatus
 {
     static constexpr uint8_t TYPE = 0x40;
-    static constexpr const char* NAME = "status";
+    static constexpr const char* NAME = "darknet.status";
     using Reply = Ack;
 
     template <typename Wire>
@@ -101,7 +101,7 @@ struct DarknetStatus
     bool isGreeting{false}; ///< The sender holds the receiver to be absent, and wants its status.
     double location{0};
     uint32_t degree{0};
-    std::vector<DarknetNeighbour> friends; ///< For looking ahead.
+    std::vector<DarknetNeighbor> friends; ///< For looking ahead.
     std::vector<TreePosition> trees;
     std::vector<uint32_t> revoked; ///< The labels of ancestors that have gone.
 };
@@ -110,14 +110,14 @@ struct DarknetStatus
 struct DarknetGoodbye : EmptyMessage
 {
     static constexpr uint8_t TYPE = 0x41;
-    static constexpr const char* NAME = "goodbye";
+    static constexpr const char* NAME = "darknet.goodbye";
 };
 
 /// One hop of a search for a peer or a key.
 struct DarknetQuery
 {
     static constexpr uint8_t TYPE = 0x42;
-    static constexpr const char* NAME = "query";
+    static constexpr const char* NAME = "darknet.query";
     using Reply = Ack;
 
     enum Kind : uint8_t
@@ -176,7 +176,7 @@ struct DarknetItem
 struct DarknetAnswer
 {
     static constexpr uint8_t TYPE = 0x43;
-    static constexpr const char* NAME = "answer";
+    static constexpr const char* NAME = "darknet.answer";
     using Reply = Ack;
 
     enum Status : uint8_t
@@ -225,7 +225,7 @@ struct SwapOffer
 struct SwapWalk
 {
     static constexpr uint8_t TYPE = 0x48;
-    static constexpr const char* NAME = "swap_walk";
+    static constexpr const char* NAME = "darknet.swap_walk";
 
     template <typename Wire>
     void Fields(Wire& wire)
@@ -244,7 +244,7 @@ struct SwapWalk
 struct SwapRelay
 {
     static constexpr uint8_t TYPE = 0x49;
-    static constexpr const char* NAME = "swap_relay";
+    static constexpr const char* NAME = "darknet.swap_relay";
     using Reply = Ack;
 
     enum Leg : uint8_t
@@ -270,7 +270,7 @@ struct SwapRelay
 struct OpennetReply
 {
     static constexpr uint8_t TYPE = 0x51;
-    static constexpr const char* NAME = "opennet_reply";
+    static constexpr const char* NAME = "darknet.opennet_reply";
 
     template <typename Wire>
     void Fields(Wire& wire)
@@ -285,7 +285,7 @@ struct OpennetReply
 struct OpennetConnect : EmptyMessage
 {
     static constexpr uint8_t TYPE = 0x50;
-    static constexpr const char* NAME = "opennet_connect";
+    static constexpr const char* NAME = "darknet.opennet_connect";
     using Reply = OpennetReply;
 };
 

@@ -126,6 +126,10 @@ DarknetPeer::GetTypeId()
                             "The location changed.",
                             MakeTraceSourceAccessor(&DarknetPeer::m_moveTrace),
                             "ns3::overlay::DarknetPeer::MoveTracedCallback")
+            .AddTraceSource("Coordinates",
+                            "The coordinates in the trees were set.",
+                            MakeTraceSourceAccessor(&DarknetPeer::m_coordinatesTrace),
+                            "ns3::overlay::DarknetPeer::CoordinatesTracedCallback")
             .AddTraceSource("Link",
                             "A link came up, or is held to be absent.",
                             MakeTraceSourceAccessor(&DarknetPeer::m_linkTrace),
@@ -191,6 +195,7 @@ void
 DarknetPeer::SetCoordinates(std::vector<TreeCoordinates> trees)
 {
     m_address.trees = std::move(trees);
+    m_coordinatesTrace(this);
     AnnounceToAll();
 }
 
@@ -199,6 +204,14 @@ DarknetPeer::DoDispose()
 {
     m_operations.clear();
     m_darknetServices.clear();
+    m_hopTrace = {};
+    m_startTrace = {};
+    m_endTrace = {};
+    m_moveTrace = {};
+    m_coordinatesTrace = {};
+    m_linkTrace = {};
+    m_strangerTrace = {};
+
     Peer::DoDispose();
 }
 
@@ -301,7 +314,7 @@ void
 DarknetPeer::OnHeard(const Envelope& envelope)
 {
     // The base class answers these by itself.
-    uint32_t link = envelope.type == Ping::TYPE ? m_links.Find(envelope.sender.id) : NO_LINK;
+    uint32_t link = envelope.type == PingRequest::TYPE ? m_links.Find(envelope.sender.id) : NO_LINK;
     if (link != NO_LINK)
     {
         Hear(link, envelope);

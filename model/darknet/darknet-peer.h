@@ -59,10 +59,11 @@ class DarknetPeer : public Peer
         uint32_t timeouts{0};  ///< Hops from here that were never acknowledged.
     };
 
-    using ResultHandler = std::function<void(const DarknetResult&)>;
+    using ResultCallback = std::function<void(const DarknetResult&)>;
     using QueryTracedCallback = void (*)(Ptr<DarknetPeer> peer, const DarknetQuery& query);
     using ResultTracedCallback = void (*)(Ptr<DarknetPeer> peer, const DarknetResult& result);
     using MoveTracedCallback = void (*)(Ptr<DarknetPeer> peer, double from, double to);
+    using CoordinatesTracedCallback = void (*)(Ptr<DarknetPeer> peer);
     using LinkTracedCallback = void (*)(Ptr<DarknetPeer> peer, const Contact& other, bool isUp);
     using StrangerTracedCallback = void (*)(const Envelope& envelope);
 
@@ -114,11 +115,11 @@ class DarknetPeer : public Peer
     DarknetStatus MakeStatus();
 
     /// Find the peer @p target, which is at @p address. @p onEnd is called once, perhaps at once.
-    void Route(const Id& target, const DarknetAddress& address, ResultHandler onEnd = {});
+    void Route(const Id& target, const DarknetAddress& address, ResultCallback onEnd = {});
     /// Offer @p value, of at most 16 KiB, to the stores on the way to the location of @p key.
-    void Insert(const Id& key, std::string value, ResultHandler onEnd = {});
+    void Insert(const Id& key, std::string value, ResultCallback onEnd = {});
     /// Ask the stores on the way to the location of @p key for its value.
-    void Fetch(const Id& key, ResultHandler onEnd = {});
+    void Fetch(const Id& key, ResultCallback onEnd = {});
 
     /// Send our status over @p link, and have it acknowledged. An absent peer is asked for its own.
     void Announce(uint32_t link);
@@ -155,7 +156,7 @@ class DarknetPeer : public Peer
     struct Operation
     {
         DarknetResult result;
-        ResultHandler onEnd;
+        ResultCallback onEnd;
     };
 
     // darknet-presence.cc
@@ -173,7 +174,7 @@ class DarknetPeer : public Peer
     void Probe(uint32_t link, int rounds);
 
     // darknet-routing.cc
-    void Begin(DarknetQuery query, ResultHandler onEnd);
+    void Begin(DarknetQuery query, ResultCallback onEnd);
     void OnQuery(uint32_t link, DarknetQuery query);
     /// Deal with a query that is here for the first time.
     void Admit(uint32_t predecessor, DarknetQuery query);
@@ -220,6 +221,7 @@ class DarknetPeer : public Peer
     TracedCallback<Ptr<DarknetPeer>, const DarknetQuery&> m_startTrace;
     TracedCallback<Ptr<DarknetPeer>, const DarknetResult&> m_endTrace;
     TracedCallback<Ptr<DarknetPeer>, double, double> m_moveTrace;
+    TracedCallback<Ptr<DarknetPeer>> m_coordinatesTrace;
     TracedCallback<Ptr<DarknetPeer>, const Contact&, bool> m_linkTrace;
     TracedCallback<const Envelope&> m_strangerTrace;
 };

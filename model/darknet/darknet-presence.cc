@@ -27,7 +27,7 @@ DarknetPeer::MakeStatus()
     {
         if (m_links.IsPresent(link))
         {
-            status.friends.push_back(m_links.GetNeighbour(link));
+            status.friends.push_back(m_links.GetNeighbor(link));
         }
     }
     if (status.friends.size() > m_disclosedFriends)
@@ -209,7 +209,7 @@ DarknetPeer::Probe(uint32_t link, int rounds)
     };
     if (link < m_links.GetFriendCount())
     {
-        Request(m_links[link].contact, Ping{}, Purpose::UPKEEP, onEnd);
+        Request(m_links[link].contact, PingRequest{}, Purpose::UPKEEP, onEnd);
     }
     else // A stranger that has forgotten us would still answer a ping.
     {

@@ -24,7 +24,7 @@ HasVisited(const DarknetQuery& query, uint32_t tag)
         std::memcpy(&other, &query.visited[offset], 4);
         return other == wanted ? 1U : 0U;
     };
-    // From the end, where a neighbour most likely is, in blocks that the compiler vectorises.
+    // From the end, where a neighbor most likely is, in blocks that the compiler vectorises.
     std::size_t left = query.visited.size();
     uint32_t hits = 0;
     for (; left >= 64 && hits == 0; left -= 64)
@@ -87,7 +87,7 @@ DarknetPeer::GetStrategy() const
 }
 
 void
-DarknetPeer::Route(const Id& target, const DarknetAddress& address, ResultHandler onEnd)
+DarknetPeer::Route(const Id& target, const DarknetAddress& address, ResultCallback onEnd)
 {
     DarknetQuery query = MakeQuery(DarknetQuery::ROUTE, target);
     query.target = address;
@@ -95,7 +95,7 @@ DarknetPeer::Route(const Id& target, const DarknetAddress& address, ResultHandle
 }
 
 void
-DarknetPeer::Insert(const Id& key, std::string value, ResultHandler onEnd)
+DarknetPeer::Insert(const Id& key, std::string value, ResultCallback onEnd)
 {
     NS_ABORT_MSG_IF(value.size() > DarknetQuery::MAX_VALUE, "A darknet's value has at most 16 KiB");
     DarknetQuery query = MakeQuery(DarknetQuery::INSERT, key);
@@ -104,14 +104,18 @@ DarknetPeer::Insert(const Id& key, std::string value, ResultHandler onEnd)
 }
 
 void
-DarknetPeer::Fetch(const Id& key, ResultHandler onEnd)
+DarknetPeer::Fetch(const Id& key, ResultCallback onEnd)
 {
     Begin(MakeQuery(DarknetQuery::FETCH, key), std::move(onEnd));
 }
 
 void
-DarknetPeer::Begin(DarknetQuery query, ResultHandler onEnd)
+DarknetPeer::Begin(DarknetQuery query, ResultCallback onEnd)
 {
+    if (IsRemote())
+    {
+        return;
+    }
     query.id = DrawDarknetId(GetRng());
     query.ttl = GetTtl();
     Operation& operation = m_operations[query.id];
@@ -232,7 +236,7 @@ DarknetPeer::ChooseLink(const DarknetQuery& query, const Visit& visit) const
     double limit = strategy.Backtracks() ? UNREACHABLE : GetAddressDistance(m_address, target);
     uint32_t best = NO_LINK;
     double leastCost = UNREACHABLE;
-    auto consider = [&](uint32_t link, const DarknetNeighbour& peer, double distance) {
+    auto consider = [&](uint32_t link, const DarknetNeighbor& peer, double distance) {
         double cost = strategy.GetCost(distance, peer.degree);
         if (cost < leastCost && distance < limit && link != visit.predecessor &&
             std::find(visit.tried.begin(), visit.tried.end(), link) == visit.tried.end() &&
@@ -245,7 +249,7 @@ DarknetPeer::ChooseLink(const DarknetQuery& query, const Visit& visit) const
     bool isOnRing = target.trees.empty();
     for (uint32_t link = 0, count = m_links.GetCount(); link < count; ++link)
     {
-        const DarknetNeighbour& peer = m_links.GetNeighbour(link);
+        const DarknetNeighbor& peer = m_links.GetNeighbor(link);
         if (peer.degree > 0)
         {
             consider(link,
@@ -257,15 +261,15 @@ DarknetPeer::ChooseLink(const DarknetQuery& query, const Visit& visit) const
     // Friends of friends come second, so that in a tie the direct link wins.
     uint32_t ownTag = GetDarknetTag(GetId());
     uint32_t predecessorTag = m_looksAhead && visit.predecessor != NO_LINK
-                                  ? m_links.GetNeighbour(visit.predecessor).tag
+                                  ? m_links.GetNeighbor(visit.predecessor).tag
                                   : ownTag;
     for (uint32_t link = 0; m_looksAhead && isOnRing && link < m_links.GetCount(); ++link)
     {
-        if (!m_links[link].details || HasVisited(query, m_links.GetNeighbour(link).tag))
+        if (!m_links[link].details || HasVisited(query, m_links.GetNeighbor(link).tag))
         {
             continue;
         }
-        for (const DarknetNeighbour& peer : m_links[link].details->friends)
+        for (const DarknetNeighbor& peer : m_links[link].details->friends)
         {
             if (peer.tag != ownTag && peer.tag != predecessorTag)
             {

@@ -32,12 +32,12 @@ DarknetStore::GetTypeId()
             .SetGroupName("Overlay")
             .AddConstructor<DarknetStore>()
             .AddAttribute(
-                "StoreSize",
+                "MaxStoredValues",
                 "The values that a peer stores because no friend was closer to their keys.",
                 UintegerValue(50),
                 MakeUintegerAccessor(&DarknetStore::m_storeSize),
                 MakeUintegerChecker<uint32_t>())
-            .AddAttribute("CacheSize",
+            .AddAttribute("MaxCachedValues",
                           "The values that a peer keeps because they passed by.",
                           UintegerValue(10),
                           MakeUintegerAccessor(&DarknetStore::m_cacheSize),

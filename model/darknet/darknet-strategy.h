@@ -15,9 +15,9 @@ class DarknetStrategy
     virtual ~DarknetStrategy() = default;
 
     /**
-     * The query goes to the neighbour of the least finite cost that it has not visited.
-     * @param distance From the neighbour to the target, on the circle or in a tree.
-     * @param degree The neighbour's, at least 1.
+     * The query goes to the neighbor of the least finite cost that it has not visited.
+     * @param distance From the neighbor to the target, on the circle or in a tree.
+     * @param degree The neighbor's, at least 1.
      */
     virtual double GetCost(double distance, uint32_t degree) const = 0;
 
@@ -48,7 +48,7 @@ class D3DfsStrategy : public DarknetStrategy
     }
 };
 
-/// Always to the closest neighbour, and only if it is closer.
+/// Always to the closest neighbor, and only if it is closer.
 class GreedyStrategy : public D2DfsStrategy
 {
   public:

@@ -234,6 +234,14 @@ DarknetSwapper::OnWalk(const Envelope& envelope, const SwapWalk& walk)
     {
         return;
     }
+    if (m_lock && m_lock->id == walk.id && m_lock->awaited == SwapRelay::OFFER)
+    {
+        m_steps.Add(walk.id + walk.step,
+                    GetLongestLock(),
+                    {}); // A duplicate must not lock us anew.
+        Finish(RETURNED);
+        return;
+    }
     SwapRelay reply{walk.id, walk.step, SwapRelay::OFFER, {}};
     if (!m_lock)
     {

@@ -27,6 +27,7 @@ class DarknetSwapper : public DarknetService
         SWAPPED,
         DECLINED,  ///< By the rule.
         BUSY,      ///< The partner was locked.
+        RETURNED,  ///< The walk ended at the initiator.
         TIMED_OUT, ///< No offer came, or the initiator went down first.
         MENDED,    ///< It moved, but got no confirmation.
     };

@@ -115,6 +115,10 @@ DhtPeer::~DhtPeer() = default;
 void
 DhtPeer::Lookup(const Id& key, LookupCallback done)
 {
+    if (IsRemote())
+    {
+        return;
+    }
     m_lookupStartTrace(this, key);
     AddErrand({CreateLookup(key, Purpose::OPERATION, false), std::move(done), true, false});
 }
@@ -122,13 +126,19 @@ DhtPeer::Lookup(const Id& key, LookupCallback done)
 void
 DhtPeer::FindPeers(const Id& key, Purpose purpose, LookupCallback done)
 {
-    AddErrand({CreateLookup(key, purpose, false), std::move(done), false, false});
+    if (!IsRemote())
+    {
+        AddErrand({CreateLookup(key, purpose, false), std::move(done), false, false});
+    }
 }
 
 void
 DhtPeer::Put(const Id& key, std::string value, StorageCallback done)
 {
-    GetStorage().Put(key, std::move(value), std::move(done));
+    if (!IsRemote())
+    {
+        GetStorage().Put(key, std::move(value), std::move(done));
+    }
 }
 
 void
@@ -140,7 +150,10 @@ DhtPeer::Withdraw(const Id& key)
 void
 DhtPeer::Get(const Id& key, StorageCallback done)
 {
-    GetStorage().Get(key, std::move(done));
+    if (!IsRemote())
+    {
+        GetStorage().Get(key, std::move(done));
+    }
 }
 
 const ValueTable&

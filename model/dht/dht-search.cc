@@ -7,7 +7,11 @@
 namespace ns3::overlay
 {
 
-Search::Search(DhtPeer& peer, const Id& key, Purpose purpose, uint32_t width, uint32_t parallelism)
+DhtSearch::DhtSearch(DhtPeer& peer,
+                     const Id& key,
+                     Purpose purpose,
+                     uint32_t width,
+                     uint32_t parallelism)
     : DhtLookup(peer, key, purpose),
       m_width(width),
       m_parallelism(parallelism)
@@ -16,7 +20,7 @@ Search::Search(DhtPeer& peer, const Id& key, Purpose purpose, uint32_t width, ui
 }
 
 void
-Search::Add(const Contact& contact, uint16_t depth)
+DhtSearch::Add(const Contact& contact, uint16_t depth)
 {
     Id distance = GetDistance(contact.id);
     auto place =
@@ -35,7 +39,7 @@ Search::Add(const Contact& contact, uint16_t depth)
 }
 
 void
-Search::Advance()
+DhtSearch::Advance()
 {
     while (!CheckDeadline())
     {
@@ -84,7 +88,7 @@ Search::Advance()
 }
 
 void
-Search::Restart()
+DhtSearch::Restart()
 {
     ++m_round;
     for (Candidate& candidate : m_candidates)
@@ -101,28 +105,28 @@ Search::Restart()
 }
 
 void
-Search::AskAgain(const Id& id)
+DhtSearch::AskAgain(const Id& id)
 {
     Find(id).state = Candidate::FRESH;
 }
 
 void
-Search::Describe(LookupResult& result) const
+DhtSearch::Describe(LookupResult& result) const
 {
     result.timeouts = CountSilent();
     result.path = m_path;
 }
 
 uint32_t
-Search::CountSilent() const
+DhtSearch::CountSilent() const
 {
     return std::count_if(m_candidates.begin(),
                          m_candidates.end(),
                          std::mem_fn(&Candidate::IsSilent));
 }
 
-Search::Candidate&
-Search::Find(const Id& id)
+DhtSearch::Candidate&
+DhtSearch::Find(const Id& id)
 {
     return *std::find_if(m_candidates.begin(), m_candidates.end(), [&](const Candidate& candidate) {
         return candidate.contact.id == id;
@@ -130,7 +134,7 @@ Search::Find(const Id& id)
 }
 
 uint16_t
-Search::Settle(const Id& id, bool isAnswered, uint32_t round)
+DhtSearch::Settle(const Id& id, bool isAnswered, uint32_t round)
 {
     Candidate& candidate = Find(id);
     m_asked -= candidate.state == Candidate::ASKED ? 1 : 0;
@@ -147,7 +151,7 @@ Search::Settle(const Id& id, bool isAnswered, uint32_t round)
 }
 
 void
-Search::OnSlow(const Id& id)
+DhtSearch::OnSlow(const Id& id)
 {
     if (!IsOver())
     {

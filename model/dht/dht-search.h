@@ -15,11 +15,11 @@ namespace ns3::overlay
  *
  * An overlay supplies the distance, the question, and what happens on convergence.
  */
-class Search : public DhtLookup
+class DhtSearch : public DhtLookup
 {
   protected:
     /// @p parallelism bounds the requests in flight, slow ones apart.
-    Search(DhtPeer& peer, const Id& key, Purpose purpose, uint32_t width, uint32_t parallelism);
+    DhtSearch(DhtPeer& peer, const Id& key, Purpose purpose, uint32_t width, uint32_t parallelism);
 
     struct Candidate
     {
@@ -119,9 +119,9 @@ class Search : public DhtLookup
 
 template <typename Message, typename OnReply>
 void
-Search::Query(const Contact& to, Message message, OnReply onReply)
+DhtSearch::Query(const Contact& to, Message message, OnReply onReply)
 {
-    auto onEnd = [self = Ptr<Search>(this), id = to.id, round = m_round, onReply](
+    auto onEnd = [self = Ptr<DhtSearch>(this), id = to.id, round = m_round, onReply](
                      const typename Message::Reply* reply) {
         if (self->IsOver())
         {
@@ -138,7 +138,7 @@ Search::Query(const Contact& to, Message message, OnReply onReply)
                       std::move(message),
                       GetPurpose(),
                       std::move(onEnd),
-                      [self = Ptr<Search>(this), id = to.id] { self->OnSlow(id); });
+                      [self = Ptr<DhtSearch>(this), id = to.id] { self->OnSlow(id); });
 }
 
 } // namespace ns3::overlay

@@ -287,6 +287,14 @@ HashTreeAttempt::Receive(const Envelope& envelope, const HashTreeLink& link)
 void
 HashTreeAttempt::Extend(HashTreeLink link, std::optional<Part> before, uint32_t step)
 {
+    // The last block has no planned end, and would take in all the growth since the set-up.
+    if (const HashTreeBlock& block = link.block; before && block.plan && !block.plan->end &&
+                                                 block.chainLength != 0 &&
+                                                 before->span.memberCount >= block.chainLength)
+    {
+        Fail(block.initiator, false);
+        return;
+    }
     std::vector<Part> parts;
     if (before)
     {

@@ -36,7 +36,7 @@ HashTreeCourier::SendAgain(uint32_t serial)
         return;
     }
     Delivery& delivery = it->second;
-    if (delivery.sendings < m_sendings)
+    if (delivery.sendings < m_messageAttempts)
     {
         m_peer->After(delivery.wait, [this, serial] { SendAgain(serial); });
         // Held here while it runs, since a trace sink may take the peer down.
@@ -81,7 +81,7 @@ HashTreeCourier::Suspect(const Contact& contact)
     m_suspects.push_back(contact.id);
     // Chord drops a peer that leaves a request unanswered. Either way the suspicion is then spent.
     m_peer->Request(contact,
-                    Ping{},
+                    PingRequest{},
                     Purpose::UPKEEP,
                     [this, id = contact.id](const Ack* /* ack */) {
                         m_suspects.erase(std::remove(m_suspects.begin(), m_suspects.end(), id),

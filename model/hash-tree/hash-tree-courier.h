@@ -27,7 +27,7 @@ class HashTreeCourier
 
     /// The arguments are the service's attributes and trace source, and must outlive the courier.
     HashTreeCourier(const uint8_t& sendings, const Time& minWait, const Trace& trace)
-        : m_sendings(sendings),
+        : m_messageAttempts(sendings),
           m_minWait(minWait),
           m_trace(trace)
     {
@@ -132,7 +132,7 @@ class HashTreeCourier
     void SendAgain(uint32_t serial);
     void Suspect(const Contact& contact);
 
-    const uint8_t& m_sendings;
+    const uint8_t& m_messageAttempts;
     const Time& m_minWait;
     const Trace& m_trace;
     ChordPeer* m_peer{nullptr};

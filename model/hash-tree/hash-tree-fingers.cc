@@ -3,6 +3,7 @@
 #include "ns3/hash-tree-fingers.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace ns3::overlay
 {
@@ -15,6 +16,7 @@ constexpr int WAITS_BEFORE_ASKING_AGAIN = 3;
 void
 RankFingers::Renew(const HashTreeHeader& cause)
 {
+    m_mayBeBehind = m_newestEpoch == 0;
     Seek(cause, m_newestEpoch + 1);
 }
 
@@ -23,6 +25,7 @@ RankFingers::Clear()
 {
     m_state = NEVER_SOUGHT;
     m_epoch = m_newestEpoch = 0;
+    m_mayBeBehind = false;
     m_fingers.clear();
     m_waiters.clear();
 }
@@ -170,6 +173,11 @@ RankFingers::OnAnswer(const Envelope& envelope, const HashTreeAnswer& answer)
     if (m_state != SEEKING || answer.askedEpoch != m_epoch || answer.level != m_askedLevel ||
         envelope.sender.id != m_asked.id)
     {
+        return;
+    }
+    if (std::exchange(m_mayBeBehind, false) && answer.epoch > m_epoch)
+    {
+        Seek(m_cause, answer.epoch + 1); // The others have ignored a newcomer's first epoch.
         return;
     }
     if (m_fingers.empty())

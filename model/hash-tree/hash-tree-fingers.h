@@ -87,6 +87,7 @@ class RankFingers
     const std::vector<std::string>& m_items;
     State m_state{NEVER_SOUGHT};
     uint8_t m_askedLevel{0};
+    bool m_mayBeBehind{false}; ///< It has begun a set-up with no word of any earlier one.
     uint32_t m_epoch{0};
     uint32_t m_newestEpoch{0}; ///< Of all that were heard of.
     uint32_t m_question{0}; ///< Changes when the answer to the last question is no longer wanted.

@@ -30,10 +30,10 @@ HashTreeService::GetTypeId()
                 EnumValue(MerkleHasher::SHA256),
                 MakeEnumMemberAccessor(&HashTreeService::m_algorithm),
                 MakeEnumChecker(MerkleHasher::SHA256, "sha256", MerkleHasher::SHA1, "sha1"))
-            .AddAttribute("MaxAttempts",
+            .AddAttribute("RoundAttempts",
                           "How often a round is tried before it fails.",
                           UintegerValue(5),
-                          MakeUintegerAccessor(&HashTreeService::m_maxAttempts),
+                          MakeUintegerAccessor(&HashTreeService::m_roundAttempts),
                           MakeUintegerChecker<uint8_t>(1, 100))
             .AddAttribute("MaxSetups",
                           "How many attempts of a round get a new set-up. Later ones are loose: "
@@ -46,10 +46,10 @@ HashTreeService::GetTypeId()
                           TimeValue(Time()),
                           MakeTimeAccessor(&HashTreeService::m_deadline),
                           MakeTimeChecker(Time()))
-            .AddAttribute("Sendings",
+            .AddAttribute("MessageAttempts",
                           "How often a message is sent before its receiver counts as silent.",
                           UintegerValue(5),
-                          MakeUintegerAccessor(&HashTreeService::m_sendings),
+                          MakeUintegerAccessor(&HashTreeService::m_messageAttempts),
                           MakeUintegerChecker<uint8_t>(1, 100))
             .AddAttribute("MinWait",
                           "The shortest wait for a receipt. The peer's own timeout is used where "
@@ -192,7 +192,7 @@ HashTreeService::EstimateTimeout(bool isLoose) const
     double peers =
         2 * std::min(HashTreeAttempt::EstimatePeers(m_courier.GetPeer().GetTable(), Id()), 1e7);
     double chain = m_chainLength == METHOD_1 ? peers : std::min<double>(m_chainLength, peers);
-    double waits = 3 * std::log2(peers) + chain + 4 * m_sendings;
+    double waits = 3 * std::log2(peers) + chain + 4 * m_messageAttempts;
     if (isLoose)
     {
         waits += 2 * (peers + chain * chain / 4) * std::max<double>(m_items.size(), 1) /
@@ -221,7 +221,7 @@ HashTreeService::Retry(uint64_t number, uint8_t attempt, HashTreeResult::Status 
         return;
     }
     running->second.timeouts += cause == HashTreeResult::TIMED_OUT ? 1 : 0;
-    running->second.attempts < m_maxAttempts ? BeginAttempt(number) : Fail(number, cause);
+    running->second.attempts < m_roundAttempts ? BeginAttempt(number) : Fail(number, cause);
 }
 
 bool

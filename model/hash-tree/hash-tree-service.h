@@ -98,9 +98,9 @@ class HashTreeService : public PeerService
 
     uint32_t m_chainLength;
     MerkleHasher::Algorithm m_algorithm;
-    uint8_t m_maxAttempts;
+    uint8_t m_roundAttempts;
     uint8_t m_maxSetups;
-    uint8_t m_sendings;
+    uint8_t m_messageAttempts;
     Time m_minWait;
     Time m_deadline;
     TracedCallback<const Peer&, uint64_t> m_roundStartTrace;
@@ -110,7 +110,7 @@ class HashTreeService : public PeerService
     HashTreeCourier::Trace m_packetTrace;
 
     std::vector<std::string> m_items;
-    HashTreeCourier m_courier{m_sendings, m_minWait, m_packetTrace};
+    HashTreeCourier m_courier{m_messageAttempts, m_minWait, m_packetTrace};
     RankFingers m_fingers{m_courier, m_items};
     std::map<uint64_t, Round> m_rounds;
     std::map<std::pair<uint64_t, uint8_t>, Ptr<HashTreeAttempt>> m_attempts;

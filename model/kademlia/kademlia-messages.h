@@ -8,7 +8,7 @@
 namespace ns3::overlay
 {
 
-// PING is the core's Ping, and STORE is DhtStore.
+// PING is the core's PingRequest, and STORE is DhtStore.
 
 /// The reply to FIND_NODE and FIND_VALUE.
 struct KademliaNodes
@@ -48,18 +48,19 @@ struct KademliaFindValue : KademliaFindNode
     static constexpr const char* NAME = "kademlia.find_value";
 };
 
-struct KademliaProbesSent
+/// "This peer has confirmed that it sent you a probe."
+struct KademliaProbeSent
 {
     static constexpr uint8_t TYPE = 0x34;
-    static constexpr const char* NAME = "kademlia.probes_sent";
+    static constexpr const char* NAME = "kademlia.probe_sent";
 
     template <typename Wire>
     void Fields(Wire& wire)
     {
-        wire(count);
+        wire(prober);
     }
 
-    uint8_t count{0}; ///< How many peers were asked to probe.
+    Endpoint prober;
 };
 
 /// "Have some strangers send to me, so that I learn whether I am behind a NAT."
@@ -67,13 +68,14 @@ struct KademliaProbeMe : EmptyMessage
 {
     static constexpr uint8_t TYPE = 0x33;
     static constexpr const char* NAME = "kademlia.probe_me";
-    using Reply = KademliaProbesSent;
+    using Reply = Ack;
 };
 
 struct KademliaSendProbe
 {
     static constexpr uint8_t TYPE = 0x35;
     static constexpr const char* NAME = "kademlia.send_probe";
+    using Reply = Ack;
 
     template <typename Wire>
     void Fields(Wire& wire)

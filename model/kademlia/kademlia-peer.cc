@@ -188,7 +188,7 @@ void
 KademliaPeer::OnDown()
 {
     m_reach = UNREACHABLE;
-    m_onProbed = {};
+    m_test = nullptr;
     if (!KeepsTables())
     {
         m_table = {};
@@ -272,7 +272,7 @@ KademliaPeer::PingEntry(KademliaTable::Entry& entry)
     }
     RequestOptions options(Purpose::UPKEEP);
     options.attempts = m_table.IsStale(entry) ? 1 : 0;
-    Request(entry.contact, Ping{}, options, [](const Ack* /* ack */) {});
+    Request(entry.contact, PingRequest{}, options, [](const Ack* /* ack */) {});
 }
 
 bool
@@ -282,6 +282,7 @@ KademliaPeer::OnMessage(const Incoming& incoming)
            incoming.Dispatch(this, &KademliaPeer::OnFindValue) ||
            incoming.Dispatch(this, &KademliaPeer::OnProbeMe) ||
            incoming.Dispatch(this, &KademliaPeer::OnSendProbe) ||
+           incoming.Dispatch(this, &KademliaPeer::OnProbeSent) ||
            incoming.Dispatch(this, &KademliaPeer::OnProbe) || DhtPeer::OnMessage(incoming);
 }
 

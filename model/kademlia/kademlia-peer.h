@@ -8,6 +8,8 @@
 #include "ns3/kademlia-table.h"
 
 #include <map>
+#include <memory>
+#include <set>
 
 namespace ns3::overlay
 {
@@ -68,6 +70,16 @@ class KademliaPeer : public DhtPeer
         UNREACHABLE,
     };
 
+    /// A test of whether strangers can reach the peer.
+    struct ReachTest
+    {
+        Contact helper;
+        std::function<void(bool)> done;
+        std::set<Endpoint> probers; ///< The strangers that are known to have sent in this round.
+        uint32_t missed{0};         ///< Their like in the earlier rounds.
+        uint32_t vainRounds{0};     ///< Those in a row with no stranger.
+    };
+
     static int32_t GetSeconds();
 
     /// Put a peer that has shown itself reachable into the table. Zero is an unknown round trip.
@@ -87,9 +99,10 @@ class KademliaPeer : public DhtPeer
     void FindContacts(const Id& key, LookupCallback done);
     void Upkeep();
 
-    /// Ask @p helper for probes, up to @p rounds times. Tell @p done whether the helper answered.
-    void TestReach(const Contact& helper, int rounds, const std::function<void(bool)>& done);
-    void AskForProbes(const Contact& helper, int rounds, uint8_t test);
+    /// Ask @p helper for probes until there is a verdict. Tell @p done whether the helper answered.
+    void TestReach(const Contact& helper, std::function<void(bool)> done);
+    void AskForProbes();
+    void EndRoundOfProbes();
     void EndTest(Reach verdict);
     void SetReach(Reach reach);
 
@@ -97,6 +110,7 @@ class KademliaPeer : public DhtPeer
     void OnFindValue(const Envelope& envelope, const KademliaFindValue& find);
     void OnProbeMe(const Envelope& envelope, const KademliaProbeMe& request);
     void OnSendProbe(const Envelope& envelope, const KademliaSendProbe& request);
+    void OnProbeSent(const Envelope& envelope, const KademliaProbeSent& news);
     void OnProbe(const Envelope& envelope, const KademliaProbe& probe);
 
     KademliaTable m_table;
@@ -106,8 +120,6 @@ class KademliaPeer : public DhtPeer
     uint8_t m_replacements;
     uint8_t m_staleLimit;
     Reach m_reach{UNREACHABLE};
-    uint8_t m_tests{0};      ///< Numbers the tests, so that the timers of one do not end the next.
-    uint8_t m_vainProbes{0}; ///< In this round of the test: those that came from acquaintances.
     bool m_detectNat;
     bool m_isTableGiven{false};
     bool m_mustFindNeighbors{false}; ///< At the next round of upkeep.
@@ -119,7 +131,7 @@ class KademliaPeer : public DhtPeer
     /// Until the peer is known to be reachable: whom it has lately talked to, and when. Its NAT, if
     /// it has one, is open to them, even from an earlier life.
     std::map<Endpoint, int32_t> m_acquaintances;
-    std::function<void(bool)> m_onProbed; ///< Set while a test waits for probes.
+    std::shared_ptr<ReachTest> m_test; ///< Set while one waits for probes.
 };
 
 } // namespace ns3::overlay

@@ -21,7 +21,7 @@ GetSeeds(const KademliaPeer& peer, const Id& key, std::size_t count)
 } // namespace
 
 KademliaSearch::KademliaSearch(KademliaPeer& peer, const Id& key, Purpose purpose, bool wantsValue)
-    : Search(peer, key, purpose, peer.m_k, peer.m_alpha),
+    : DhtSearch(peer, key, purpose, peer.m_k, peer.m_alpha),
       m_peer(peer),
       m_wantsValue(wantsValue)
 {
@@ -147,7 +147,7 @@ KademliaSearch::OnConverged()
 void
 KademliaSearch::Describe(LookupResult& result) const
 {
-    Search::Describe(result);
+    DhtSearch::Describe(result);
     for (const Candidate& candidate : GetCandidates())
     {
         if (result.status == LookupResult::FOUND && candidate.state == Candidate::ANSWERED &&

@@ -12,12 +12,12 @@ namespace ns3::overlay
 {
 
 /// Kademlia's node lookup and, if a value is wanted, its FIND_VALUE.
-class KademliaSearch : public Search
+class KademliaSearch : public DhtSearch
 {
   public:
     KademliaSearch(KademliaPeer& peer, const Id& key, Purpose purpose, bool wantsValue);
 
-    /// Search for other peers only, so that this one fills no place among the k.
+    /// DhtSearch for other peers only, so that this one fills no place among the k.
     void LeaveOutSelf()
     {
         m_isForContacts = true;

@@ -7,13 +7,12 @@
 namespace ns3::overlay
 {
 
-// The half of KademliaPeer that joins, tests for a NAT and keeps the buckets fresh.
+// The part of KademliaPeer that joins and keeps the buckets fresh.
 
 namespace
 {
 constexpr double JOIN_RETRY_SECONDS = 1;
-constexpr std::size_t PROBERS = 3;
-constexpr int PROBE_ROUNDS = 2;
+
 constexpr int32_t LONGEST_NAT_SECONDS = 600;
 /// The chance, in a round of upkeep, that a peer not known to be reachable tests again.
 constexpr double RETEST_CHANCE = 0.1;
@@ -69,7 +68,7 @@ KademliaPeer::JoinOverlay()
         return;
     }
     // The test comes first, while a NAT would not yet be open to anyone but the first contact.
-    TestReach(*first, PROBE_ROUNDS, [this, first](bool hasAnswered) {
+    TestReach(*first, [this, first](bool hasAnswered) {
         if (hasAnswered)
         {
             Learn(*first, Time());
@@ -196,117 +195,7 @@ KademliaPeer::Upkeep()
     else if (m_reach != REACHABLE && GetRng().Chance(RETEST_CHANCE))
     {
         TestReach(m_table.FindClosest(Id::Random(GetRng()), 1).front(),
-                  PROBE_ROUNDS,
                   [](bool /* hasAnswered */) {});
-    }
-}
-
-void
-KademliaPeer::TestReach(const Contact& helper, int rounds, const std::function<void(bool)>& done)
-{
-    if (m_onProbed)
-    {
-        return;
-    }
-    m_onProbed = done;
-    AskForProbes(helper, rounds, ++m_tests);
-}
-
-void
-KademliaPeer::AskForProbes(const Contact& helper, int rounds, uint8_t test)
-{
-    m_vainProbes = 0;
-    auto isOver = [this, test] { return !m_onProbed || test != m_tests; };
-    Request(helper,
-            KademliaProbeMe{},
-            Purpose::UPKEEP,
-            [this, helper, rounds, test, isOver](const KademliaProbesSent* sent) {
-                if (isOver())
-                {
-                    return;
-                }
-                if (!sent)
-                {
-                    std::exchange(m_onProbed, {})(false);
-                }
-                else if (sent->count == 0)
-                {
-                    EndTest(UNTESTED);
-                }
-                else
-                {
-                    After(Max(GetTimeout() * 2, Seconds(1)),
-                          [this, helper, rounds, test, isOver, sent = sent->count] {
-                              if (!isOver())
-                              {
-                                  rounds > 1
-                                      ? AskForProbes(helper, rounds - 1, test)
-                                      : EndTest(m_vainProbes >= sent ? UNTESTED : UNREACHABLE);
-                              }
-                          });
-                }
-            });
-}
-
-void
-KademliaPeer::EndTest(Reach verdict)
-{
-    // A test that shows nothing leaves an earlier verdict as it is.
-    if (verdict != UNTESTED || !IsReady())
-    {
-        SetReach(verdict);
-    }
-    std::exchange(m_onProbed, {})(true);
-}
-
-void
-KademliaPeer::SetReach(Reach reach)
-{
-    if (IsReady() && (reach == UNREACHABLE) == IsReachable())
-    {
-        m_mustFindNeighbors = true;
-    }
-    m_reach = reach;
-    NoteNeighborsChanged();
-}
-
-void
-KademliaPeer::OnProbeMe(const Envelope& envelope, const KademliaProbeMe& /* request */)
-{
-    KademliaProbesSent sent;
-    ContactList probers = m_table.FindClosest(Id::Random(GetRng()), PROBERS + 1);
-    for (const Contact& prober : probers)
-    {
-        if (prober.id != envelope.sender.id && sent.count < PROBERS)
-        {
-            Send(prober.endpoint, KademliaSendProbe{envelope.sender.endpoint}, Purpose::UPKEEP);
-            ++sent.count;
-        }
-    }
-    Reply(envelope, sent);
-}
-
-void
-KademliaPeer::OnSendProbe(const Envelope& /* envelope */, const KademliaSendProbe& request)
-{
-    Send(request.to, KademliaProbe{}, Purpose::UPKEEP);
-}
-
-void
-KademliaPeer::OnProbe(const Envelope& envelope, const KademliaProbe& /* probe */)
-{
-    if (m_onProbed)
-    {
-        // Only a stranger's probe proves anything; another's leaves the test open for one that
-        // does.
-        if (m_acquaintances.count(envelope.sender.endpoint) == 0)
-        {
-            EndTest(REACHABLE);
-        }
-        else
-        {
-            ++m_vainProbes;
-        }
     }
 }
 

@@ -466,7 +466,7 @@ TomcastDownload::Store(uint32_t index)
     }
     if (m_progress.blocks == m_progress.file->GetBlockCount())
     {
-        End(TomcastProgress::COMPLETE);
+        End(TomcastProgress::COMPLETED);
     }
 }
 

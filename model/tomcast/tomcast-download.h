@@ -16,7 +16,7 @@ struct TomcastProgress
     enum Status : uint8_t
     {
         RUNNING,
-        COMPLETE,
+        COMPLETED,
         NO_SOURCE, ///< Nobody with more of the file could be reached for the attribute Patience.
         ABANDONED, ///< The viewer went down, was not online, or removed the file.
     };

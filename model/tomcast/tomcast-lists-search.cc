@@ -46,7 +46,7 @@ TomcastLists::Locate(const TomcastListName& list,
         keepers.resize(std::min<std::size_t>(keepers.size(), m_copies));
         if (!keepers.empty())
         {
-            m_keepers[list] = {keepers, Simulator::Now() + m_memory};
+            m_keepers[list] = {keepers, Simulator::Now() + m_keeperCacheTime};
         }
         then(keepers);
     });
@@ -115,7 +115,7 @@ TomcastLists::Halve(const OperationPtr& operation,
     const std::string& file = operation->result.list.file;
     if (high - low == 1)
     {
-        m_depths[file] = {operation->result.list.depth, Simulator::Now() + m_memory};
+        m_depths[file] = {operation->result.list.depth, Simulator::Now() + m_keeperCacheTime};
         then();
         return;
     }

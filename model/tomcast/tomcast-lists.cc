@@ -57,10 +57,10 @@ TomcastLists::GetTypeId()
                           TimeValue(Minutes(5)),
                           MakeTimeAccessor(&TomcastLists::m_refreshInterval),
                           MakeTimeChecker(Seconds(1), Days(365)))
-            .AddAttribute("Memory",
+            .AddAttribute("KeeperCacheTime",
                           "How long a list's keepers are used again with no new lookup.",
                           TimeValue(Minutes(2)),
-                          MakeTimeAccessor(&TomcastLists::m_memory),
+                          MakeTimeAccessor(&TomcastLists::m_keeperCacheTime),
                           MakeTimeChecker(Time(), Days(365)))
             .AddTraceSource("OperationStart",
                             "A search, an addition or an update began.",
@@ -210,7 +210,11 @@ TomcastLists::Withdraw(const std::string& file)
     {
         old.timer->Cancel();
     }
-    if (old.depth)
+    if (old.depth && old.keepers.empty())
+    { // Just after a merge they are not yet known.
+        Delete(GetOwnList(file, *old.depth), {GetPeer().GetContact().endpoint}, Purpose::OPERATION);
+    }
+    else if (old.depth)
     {
         Tell(old.keepers,
              TomcastDeleteEntry{GetOwnList(file, *old.depth), {GetPeer().GetContact().endpoint}},

@@ -215,7 +215,7 @@ class TomcastLists : public PeerService
     uint32_t m_maxLists;
     Time m_updateInterval;
     Time m_refreshInterval;
-    Time m_memory;
+    Time m_keeperCacheTime;
 
     bool m_isBusy{false};
     std::unique_ptr<TomcastKeeper> m_keeper; ///< Made when first needed.

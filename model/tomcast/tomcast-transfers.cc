@@ -66,11 +66,11 @@ TomcastTransfers::GetTypeId()
                           TimeValue(Seconds(5)),
                           MakeTimeAccessor(&TomcastTransfers::m_playBuffer),
                           MakeTimeChecker(Time()))
-            .AddAttribute("Lookahead",
+            .AddAttribute("OfferHorizon",
                           "How much of its uplink's time a source offers in advance. It should "
                           "cover a round trip.",
                           TimeValue(MilliSeconds(400)),
-                          MakeTimeAccessor(&TomcastTransfers::m_lookahead),
+                          MakeTimeAccessor(&TomcastTransfers::m_offerHorizon),
                           MakeTimeChecker(MilliSeconds(1), Hours(1)))
             .AddAttribute("StallTimeout",
                           "How long a source that owes a block may be silent before the block is "
@@ -234,7 +234,7 @@ void
 TomcastTransfers::OnDownloadEnd(const TomcastProgress& progress, const TomcastCallback& done)
 {
     m_downloads.erase(progress.file->GetName());
-    if (progress.status != TomcastProgress::COMPLETE)
+    if (progress.status != TomcastProgress::COMPLETED)
     {
         Remove(progress.file->GetName());
     }
@@ -318,6 +318,9 @@ TomcastTransfers::CreateSocket() const
     socket->SetAttribute("SegmentSize", UintegerValue(GetSegmentSize()));
     socket->SetAttribute("SndBufSize", UintegerValue(m_socketBuffer));
     socket->SetAttribute("RcvBufSize", UintegerValue(m_socketBuffer));
+    // A reset that is a listener's first segment looks to ns-3 like a closed window, and its probe
+    // of that window crashes. Peers read at once, so none is ever closed.
+    socket->SetAttribute("PersistTimeout", TimeValue(Years(50)));
     return socket;
 }
 

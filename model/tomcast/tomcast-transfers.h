@@ -100,7 +100,7 @@ class TomcastTransfers : public PeerService
     uint32_t m_socketBuffer;
     bool m_checkBlocks;
     Time m_playBuffer;
-    Time m_lookahead;
+    Time m_offerHorizon;
     Time m_stallTimeout;
     Time m_trialTime;
     Time m_searchInterval;

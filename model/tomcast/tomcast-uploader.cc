@@ -19,7 +19,7 @@ constexpr double CHUNK_SECONDS = 0.025;
 constexpr double MIN_WINDOW = 6;
 constexpr double MAX_WINDOW = 1024;
 /// Afterwards: what it takes in so many lookaheads. Less would hold a rising rate down.
-constexpr double WINDOW_LOOKAHEADS = 4;
+constexpr double WINDOW_HORIZONS = 4;
 /// An uplink is busy if more than this share of its pace is used.
 constexpr double BUSY_SHARE = 0.8;
 /// One offer in so many goes to a viewer that has long got nothing from anybody.
@@ -325,13 +325,13 @@ TomcastUploader::MakeOffers()
         {
             std::size_t blocks =
                 client->jobs.size() +
-                (now - client->offered < m_service.m_lookahead * 3 ? client->offers : 0);
+                (now - client->offered < m_service.m_offerHorizon * 3 ? client->offers : 0);
             promised += static_cast<double>(blocks * client->copy->file->GetBlockSize(0) -
                                             (client->jobs.empty() ? 0 : client->jobs.front().sent));
         }
     }
     double rate = m_service.GetBytesPerSecond();
-    while (rate == 0 || promised < rate * ToSeconds(m_service.m_lookahead))
+    while (rate == 0 || promised < rate * ToSeconds(m_service.m_offerHorizon))
     {
         Client* client = ChooseClient();
         if (!client)
@@ -353,7 +353,7 @@ TomcastUploader::MayOffer(Client& client) const
     {
         return false;
     }
-    double window = WINDOW_LOOKAHEADS * client.rate * ToSeconds(m_service.m_lookahead) /
+    double window = WINDOW_HORIZONS * client.rate * ToSeconds(m_service.m_offerHorizon) /
                     client.copy->file->GetBlockSize(0);
     return static_cast<double>(client.offers + client.jobs.size()) <
                std::clamp(window, MIN_WINDOW, MAX_WINDOW) &&

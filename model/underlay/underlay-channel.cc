@@ -2,13 +2,72 @@
 
 #include "ns3/underlay-channel.h"
 
+#include "ns3/double.h"
+#include "ns3/overlay-ranks.h"
 #include "ns3/overlay-time.h"
+#include "ns3/uinteger.h"
 #include "ns3/underlay-net-device.h"
+
+#include <algorithm>
 
 namespace ns3::overlay
 {
 
 NS_OBJECT_ENSURE_REGISTERED(UnderlayChannel);
+
+namespace
+{
+
+/// A frame on its way to another rank.
+struct FrameLetter
+{
+    template <typename Wire>
+    void Fields(Wire& wire)
+    {
+        wire(arrival,
+             format,
+             frame.from,
+             frame.to,
+             frame.size,
+             frame.sourcePort,
+             frame.destinationPort);
+        if (format == Frame::LEAN_FRAGMENT)
+        {
+            wire(frame.moreFragments, frame.identification, frame.fragmentOffset);
+        }
+        wire(frame.bytes);
+    }
+
+    int64_t arrival{0}; ///< Of the first bit, in time steps.
+    uint8_t format{0};
+    Frame frame; ///< With bytes in place of its packet.
+};
+
+FrameLetter
+MakeLetter(Frame frame, const Time& arrival)
+{
+    if (frame.packet)
+    {
+        frame.bytes.resize(frame.packet->GetSize());
+        frame.packet->CopyData(frame.bytes.data(), frame.bytes.size());
+    }
+    return {arrival.GetTimeStep(), frame.format, std::move(frame)};
+}
+
+Frame
+TakeFrame(FrameLetter& letter)
+{
+    Frame frame = std::move(letter.frame);
+    frame.format = static_cast<Frame::Format>(letter.format);
+    if (frame.format != Frame::LEAN)
+    {
+        frame.packet = frame.GetPacket();
+        frame.bytes.clear();
+    }
+    return frame;
+}
+
+} // namespace
 
 TypeId
 UnderlayChannel::GetTypeId()
@@ -25,11 +84,17 @@ UnderlayChannel::GetTypeId()
                 MakeTimeAccessor(&UnderlayChannel::m_jitter),
                 MakeTimeChecker(Time()))
             .AddAttribute(
+                "Duplication",
+                "The chance that a packet arrives twice, each time after a delay of its own.",
+                DoubleValue(0),
+                MakeDoubleAccessor(&UnderlayChannel::m_duplication),
+                MakeDoubleChecker<double>(0, 1))
+            .AddAttribute(
                 "MinimumDelay",
                 "The least one-way delay between two hosts, whatever the latency model says.",
                 TimeValue(MicroSeconds(10)),
                 MakeTimeAccessor(&UnderlayChannel::m_minimumDelay),
-                MakeTimeChecker(NanoSeconds(1)))
+                MakeTimeChecker(NanoSeconds(3)))
             .AddTraceSource("Tx",
                             "An IP packet began to leave any host.",
                             MakeTraceSourceAccessor(&UnderlayChannel::m_txTrace),
@@ -70,6 +135,12 @@ UnderlayChannel::GetLatencyModel() const
     return m_latency;
 }
 
+double
+UnderlayChannel::GetMeanDelay(uint32_t from, uint32_t to) const
+{
+    return std::max(m_latency->GetMeanDelay(from, to), ToSeconds(m_minimumDelay));
+}
+
 uint32_t
 UnderlayChannel::Partition(const std::vector<uint32_t>& hosts)
 {
@@ -93,6 +164,30 @@ UnderlayChannel::Heal(uint32_t partition)
     }
 }
 
+void
+UnderlayChannel::Distribute()
+{
+    NS_ABORT_MSG_IF(m_mail, "An underlay is distributed once");
+    if (Ranks::GetCount() == 1)
+    {
+        return;
+    }
+    LatencyModel::Division division = m_latency->Divide(m_hosts.size(), Ranks::GetCount());
+    m_ranks = std::move(division.ranks);
+    m_ownRank = Ranks::GetOwn();
+    for (std::size_t host = 0; host < m_hosts.size(); ++host)
+    {
+        m_hosts[host]->GetNode()->SetAttribute("SystemId", UintegerValue(m_ranks.at(host)));
+    }
+    // The news of helpers should not lag by more than this, even if packets do.
+    Time longest = MilliSeconds(50);
+    m_mail = Create<RankMail>(Min(Max(FromSeconds(division.leastDelay), m_minimumDelay), longest));
+    m_frameTopic = m_mail->AddTopic<FrameLetter>([this](FrameLetter& letter) {
+        AccessNetDevice& receiver = *m_hosts[letter.frame.to];
+        receiver.Expect(TakeFrame(letter), TimeStep(letter.arrival));
+    });
+}
+
 std::size_t
 UnderlayChannel::GetNDevices() const
 {
@@ -110,6 +205,7 @@ UnderlayChannel::DoDispose()
 {
     m_hosts.clear();
     m_latency = nullptr;
+    m_mail = nullptr;
     Channel::DoDispose();
 }
 
@@ -134,14 +230,39 @@ UnderlayChannel::Carry(AccessNetDevice& sender, Frame&& frame, const Time& depar
     }
     else
     {
-        AccessNetDevice* receiver = PeekPointer(m_hosts[frame.to]);
-        receiver->Prefetch();
-        double delay = m_latency->DrawDelay(frame.from, frame.to, sender.m_rng);
-        if (m_jitter.IsStrictlyPositive())
+        if (m_duplication > 0 && sender.m_rng.Chance(m_duplication))
         {
-            delay += sender.m_rng.Exponential(ToSeconds(m_jitter));
+            ++m_counts.duplicated;
+            Frame copy = frame;
+            copy.packet = frame.packet ? frame.packet->Copy() : nullptr;
+            Propagate(sender, std::move(copy), departure);
         }
-        receiver->Expect(std::move(frame), departure + Max(FromSeconds(delay), m_minimumDelay));
+        Propagate(sender, std::move(frame), departure);
+    }
+}
+
+void
+UnderlayChannel::Propagate(AccessNetDevice& sender, Frame&& frame, const Time& departure)
+{
+    uint32_t rank = m_mail ? m_ranks[frame.to] : m_ownRank;
+    AccessNetDevice* receiver = rank == m_ownRank ? PeekPointer(m_hosts[frame.to]) : nullptr;
+    if (receiver)
+    {
+        receiver->Prefetch();
+    }
+    double delay = m_latency->DrawDelay(frame.from, frame.to, sender.m_rng);
+    if (m_jitter.IsStrictlyPositive())
+    {
+        delay += sender.m_rng.Exponential(ToSeconds(m_jitter));
+    }
+    Time arrival = departure + Max(FromSeconds(delay), m_minimumDelay);
+    if (receiver)
+    {
+        receiver->Expect(std::move(frame), arrival);
+    }
+    else
+    {
+        m_mail->Post(rank, m_frameTopic, MakeLetter(std::move(frame), arrival), arrival);
     }
 }
 

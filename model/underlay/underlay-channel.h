@@ -7,6 +7,7 @@
 #include "ns3/traced-callback.h"
 #include "ns3/underlay-frame.h"
 #include "ns3/underlay-latency-model.h"
+#include "ns3/underlay-rank-mail.h"
 
 #include <array>
 
@@ -27,11 +28,13 @@ class UnderlayChannel : public Channel
 
     using DropTracedCallback = void (*)(Ptr<const Packet> packet, DropCause cause);
 
-    /// IP packets since the start. Those neither delivered nor dropped are on their way.
+    /// IP packets since the start, on this rank. Of those sent or duplicated, the ones neither
+    /// delivered nor dropped are on their way.
     struct Counts
     {
         uint64_t sent{0};
         uint64_t sentBytes{0};
+        uint64_t duplicated{0};
         uint64_t delivered{0};
         std::array<uint64_t, std::size(DROP_CAUSE_NAMES)> dropped{}; ///< By DropCause.
     };
@@ -43,6 +46,8 @@ class UnderlayChannel : public Channel
     /// @p model must have placed every host before the first packet.
     void SetLatencyModel(Ptr<LatencyModel> model);
     Ptr<LatencyModel> GetLatencyModel() const;
+    /// The seconds from one access link to another, with MinimumDelay but without jitter.
+    double GetMeanDelay(uint32_t from, uint32_t to) const;
 
     /**
      * Cut @p hosts off from all others; they still reach each other. Up to 32 cuts may overlap.
@@ -55,6 +60,15 @@ class UnderlayChannel : public Channel
     bool AreConnected(uint32_t a, uint32_t b) const
     {
         return m_partitions == 0 || m_sides[a] == m_sides[b];
+    }
+
+    /// Give each host to a rank, as the latency model advises. UnderlayHelper does this.
+    void Distribute();
+
+    /// The way to the other ranks; null if there are none.
+    Ptr<RankMail> GetMail() const
+    {
+        return m_mail;
     }
 
     const Counts& GetCounts() const
@@ -72,15 +86,22 @@ class UnderlayChannel : public Channel
 
     /// Carry a frame whose last bit leaves the link of @p sender at @p departure.
     void Carry(AccessNetDevice& sender, Frame&& frame, const Time& departure);
+    /// Let one copy of the frame cross the network.
+    void Propagate(AccessNetDevice& sender, Frame&& frame, const Time& departure);
     void Drop(const Frame& frame, DropCause cause);
 
     std::vector<Ptr<AccessNetDevice>> m_hosts;
     std::vector<uint32_t> m_sides; ///< For each host, a bit for each partition that cuts it off.
     uint32_t m_partitions{0};      ///< A bit for each partition in force.
     Ptr<LatencyModel> m_latency;
+    double m_duplication;
     Time m_jitter;
     Time m_minimumDelay;
     Counts m_counts;
+    Ptr<RankMail> m_mail;
+    RankMail::Topic m_frameTopic{0};
+    std::vector<uint32_t> m_ranks; ///< By host, if there is more than one.
+    uint32_t m_ownRank{0};
     TracedCallback<Ptr<const Packet>> m_txTrace;
     TracedCallback<Ptr<const Packet>, DropCause> m_dropTrace;
 };

@@ -19,6 +19,17 @@ LatencyModel::GetTypeId()
     return tid;
 }
 
+LatencyModel::Division
+LatencyModel::Divide(uint32_t hosts, uint32_t ranks) const
+{
+    Division division;
+    for (uint32_t host = 0; host < hosts; ++host)
+    {
+        division.ranks.push_back(host % ranks);
+    }
+    return division;
+}
+
 TypeId
 ConstantLatencyModel::GetTypeId()
 {
@@ -38,6 +49,12 @@ double
 ConstantLatencyModel::GetMeanDelay(uint32_t /* from */, uint32_t /* to */) const
 {
     return ToSeconds(m_delay);
+}
+
+LatencyModel::Division
+ConstantLatencyModel::Divide(uint32_t hosts, uint32_t ranks) const
+{
+    return {LatencyModel::Divide(hosts, ranks).ranks, ToSeconds(m_delay)};
 }
 
 TypeId

@@ -7,6 +7,8 @@
 #include "ns3/object.h"
 #include "ns3/overlay-rng.h"
 
+#include <vector>
+
 namespace ns3::overlay
 {
 
@@ -15,6 +17,13 @@ class LatencyModel : public Object
 {
   public:
     static TypeId GetTypeId();
+
+    /// How hosts are shared out among the ranks of a run.
+    struct Division
+    {
+        std::vector<uint32_t> ranks; ///< By host.
+        double leastDelay{0};        ///< No packet between two ranks is faster, in seconds.
+    };
 
     /// Give a place to each of @p hosts hosts, in place of any earlier ones.
     virtual void Place(uint32_t /* hosts */, Rng& /* rng */)
@@ -29,6 +38,10 @@ class LatencyModel : public Object
     {
         return GetMeanDelay(from, to);
     }
+
+    /// Share the hosts out evenly, with as long a least delay as can be: ranks wait for each other
+    /// that often. By default they are dealt out in turn, and no delay is promised.
+    virtual Division Divide(uint32_t hosts, uint32_t ranks) const;
 };
 
 /// The same delay for every packet.
@@ -37,6 +50,7 @@ class ConstantLatencyModel : public LatencyModel
   public:
     static TypeId GetTypeId();
     double GetMeanDelay(uint32_t from, uint32_t to) const override;
+    Division Divide(uint32_t hosts, uint32_t ranks) const override;
 
   private:
     Time m_delay;

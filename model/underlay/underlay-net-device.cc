@@ -121,12 +121,6 @@ AccessNetDevice::SetErrorModel(Ptr<ErrorModel> model)
     m_errorModel = model;
 }
 
-Ptr<ErrorModel>
-AccessNetDevice::GetErrorModel() const
-{
-    return m_errorModel;
-}
-
 void
 AccessNetDevice::SetBehindNat(bool isBehindNat)
 {
@@ -199,7 +193,7 @@ AccessNetDevice::Send(Ptr<Packet> packet, const Address& /* dest */, uint16_t pr
     auto destination = Ipv6Address::Deserialize(header + IPV6_DESTINATION_OFFSET);
     frame.format = Frame::IPV6;
     frame.to = HostAddress::ToHost(destination);
-    // Router and neighbour discovery have no meaning here, and take no share of the link.
+    // Router and neighbor discovery have no meaning here, and take no share of the link.
     return protocolNumber == ETHERTYPE_IPV6 && !destination.IsMulticast() &&
            SendFrame(std::move(frame));
 }

@@ -51,7 +51,7 @@ class AccessNetDevice : public NetDevice
     DataRate GetDownRate() const;
     /// Let @p model decide which of this host's packets are lost on their way.
     void SetErrorModel(Ptr<ErrorModel> model);
-    Ptr<ErrorModel> GetErrorModel() const;
+
     void SetBehindNat(bool isBehindNat);
 
     bool IsBehindNat() const

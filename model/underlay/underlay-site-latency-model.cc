@@ -5,6 +5,9 @@
 #include "ns3/abort.h"
 #include "ns3/overlay-time.h"
 
+#include <algorithm>
+#include <map>
+
 namespace ns3::overlay
 {
 
@@ -51,8 +54,61 @@ SiteLatencyModel::Place(uint32_t hosts, Rng& rng)
 double
 SiteLatencyModel::GetMeanDelay(uint32_t from, uint32_t to) const
 {
-    double delay = GetSiteDelay(m_siteOf[from], m_siteOf[to]);
+    return GetDelayBetween(m_siteOf[from], m_siteOf[to]);
+}
+
+double
+SiteLatencyModel::GetDelayBetween(uint32_t from, uint32_t to) const
+{
+    double delay = GetSiteDelay(from, to);
     return delay > 0 ? delay : ToSeconds(m_localDelay);
+}
+
+LatencyModel::Division
+SiteLatencyModel::Divide(uint32_t hosts, uint32_t ranks) const
+{
+    constexpr std::size_t MAX_SITES = 10'000; // Every pair of them is looked at.
+    std::map<uint32_t, uint64_t> hostsAt;
+    for (uint32_t site : m_siteOf)
+    {
+        ++hostsAt[site];
+    }
+    if (hostsAt.size() > MAX_SITES || hostsAt.size() < 2)
+    {
+        return LatencyModel::Divide(hosts, ranks);
+    }
+
+    // The ranks are filled in turn, each time with the site that is nearest to those placed.
+    std::vector<std::pair<double, uint32_t>> waiting;
+    waiting.reserve(hostsAt.size());
+    for (const auto& entry : hostsAt)
+    {
+        waiting.emplace_back(HUGE_VAL, entry.first);
+    }
+    std::map<uint32_t, uint32_t> rankOf;
+    Division division{{}, LONGEST_SECONDS};
+    for (uint64_t placed = 0, rank = 0; !waiting.empty();)
+    {
+        auto nearest = std::min_element(waiting.begin(), waiting.end());
+        auto [gap, site] = *nearest;
+        waiting.erase(nearest);
+        if (placed * ranks / hosts > rank)
+        {
+            rank = placed * ranks / hosts;
+            division.leastDelay = std::min(division.leastDelay, gap);
+        }
+        rankOf[site] = rank;
+        placed += hostsAt[site];
+        for (auto& [itsGap, other] : waiting)
+        {
+            itsGap = std::min({itsGap, GetDelayBetween(site, other), GetDelayBetween(other, site)});
+        }
+    }
+    for (uint32_t site : m_siteOf)
+    {
+        division.ranks.push_back(rankOf[site]);
+    }
+    return division;
 }
 
 TypeId

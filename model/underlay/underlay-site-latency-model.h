@@ -31,8 +31,13 @@ class SiteLatencyModel : public LatencyModel
 
     void Place(uint32_t hosts, Rng& rng) override;
     double GetMeanDelay(uint32_t from, uint32_t to) const override;
+    /// Up to 10,000 sites stay whole, and near ones mostly together.
+    Division Divide(uint32_t hosts, uint32_t ranks) const override;
 
   private:
+    /// The delay between hosts at two sites.
+    double GetDelayBetween(uint32_t from, uint32_t to) const;
+
     std::vector<uint32_t> m_siteOf;
     Time m_localDelay;
 };

@@ -5,6 +5,8 @@
 #include "ns3/double.h"
 #include "ns3/overlay-time.h"
 
+#include <algorithm>
+
 namespace ns3::overlay
 {
 
@@ -99,6 +101,29 @@ WorldLatencyModel::GetMeanDelay(uint32_t from, uint32_t to) const
                             (a.z - b.z) * (a.z - b.z));
     double km = 2 * EARTH_RADIUS_KM * std::asin(std::min(chord / 2, 1.0F));
     return km / m_speed + a.height + b.height;
+}
+
+LatencyModel::Division
+WorldLatencyModel::Divide(uint32_t hosts, uint32_t ranks) const
+{
+    std::vector<std::pair<double, uint32_t>> byHeight(hosts);
+    for (uint32_t host = 0; host < hosts; ++host)
+    {
+        byHeight[host] = {m_positions[host].height, host};
+    }
+    std::sort(byHeight.begin(), byHeight.end());
+
+    Division division{std::vector<uint32_t>(hosts), 0};
+    for (uint32_t place = hosts; place-- > 0;)
+    {
+        auto [height, host] = byHeight[place];
+        division.ranks[host] = uint64_t{place} * ranks / hosts;
+        if (division.ranks[host] > 0)
+        {
+            division.leastDelay = byHeight[0].first + height;
+        }
+    }
+    return division;
 }
 
 } // namespace ns3::overlay

@@ -7,6 +7,8 @@
 #include "ns3/string.h"
 #include "ns3/uinteger.h"
 
+#include <tuple>
+
 namespace ns3::overlay::test
 {
 namespace
@@ -281,6 +283,46 @@ OVERLAY_TEST(g_chord,
         }
         RunFor(Minutes(30));
         EXPECT_EQ(ring.GetCorrectness(), checks ? 1 : 0);
+    }
+}
+
+OVERLAY_TEST(g_chord, LastFinger, "two rings merge through a finger that no lookup uses")
+{
+    // Peers 1 and 2 are one ring, and 0, 3 and 4 another. Peer 1 owns the keys round peer 4.
+    Ring ring;
+    ring.Install(5);
+    const uint32_t places[] = {0, 2, 3, 4, 7};
+    for (uint32_t i = 0; i < 5; ++i)
+    {
+        ring[i]->SetId(Id::Fraction(places[i], 8));
+    }
+    for (auto [self, before, after] :
+         {std::tuple(1, 2, 2), {2, 1, 1}, {0, 4, 3}, {3, 0, 4}, {4, 3, 0}})
+    {
+        auto peer = StaticCast<ChordPeer>(ring[self]);
+        ChordTable table = peer->CreateTable();
+        table.SetPredecessor(ring[before]->GetContact());
+        table.SetSuccessors({ring[after]->GetContact()});
+        if (self == 1)
+        {
+            table.SetFinger(ring[4]->GetContact());
+        }
+        peer->SetTable(table);
+    }
+    RunFor(Minutes(15));
+    EXPECT_EQ(ring.GetCorrectness(), 1);
+}
+
+OVERLAY_TEST(g_chord, FarNotifier, "a notifier does not displace a closer predecessor that lives")
+{
+    Ring ring;
+    ring.InstallExample(3);
+    ring.Start();
+    ring[2]->Request(ring[5]->GetContact(), ChordNotify{}, Purpose::UPKEEP, [](const Ack*) {});
+    for (int step = 0; step < 20; ++step)
+    {
+        RunFor(MilliSeconds(5));
+        EXPECT_EQ(ring.GetTable(ring[5]).GetPredecessor().value().id, At(32));
     }
 }
 

@@ -28,10 +28,10 @@ class CommandTest(unittest.TestCase):
         path.write_bytes(content.encode() if isinstance(content, str) else content)
         return path
 
-    def start(self, *arguments, **options):
+    def start(self, *arguments, wrapper=(), **options):
         options = {'stdout': subprocess.PIPE, 'stderr': subprocess.PIPE, **options}
-        process = subprocess.Popen([PROGRAM, *map(str, arguments)], cwd=self.folder, text=True,
-                                   **options)
+        process = subprocess.Popen([*wrapper, PROGRAM, *map(str, arguments)], cwd=self.folder,
+                                   text=True, **options)
         self.addCleanup(process.wait)
         self.addCleanup(process.kill)
         return process
@@ -43,12 +43,12 @@ class CommandTest(unittest.TestCase):
         self.assertEqual(process.returncode, status, f'{arguments}: {err}')
         return out, err
 
-    def measure(self, *arguments):
-        return json.loads(self.run_command(*arguments, '--json')[0])
+    def measure(self, *arguments, **options):
+        return json.loads(self.run_command(*arguments, '--json', **options)[0])
 
-    def assert_refused(self, arguments, *words):
+    def assert_refused(self, arguments, *words, **options):
         """The command exits with 2, and says one line that holds all the words."""
-        out, err = self.run_command(*arguments, status=2)
+        out, err = self.run_command(*arguments, status=2, **options)
         self.assertEqual(out, '')
         self.assertEqual(len(err.splitlines()), 1, err)
         for word in words:

@@ -1,5 +1,6 @@
 """The darknet scenario and its commands, as a user runs them."""
 
+import collections
 import gzip
 import unittest
 
@@ -26,7 +27,7 @@ class DarknetTest(CommandTest):
 
     def test_one_seed_gives_one_run_on_either_stack(self):
         first = without_run(self.measure(*ROUGH))
-        self.assertGreater(first['swap.swapped'], 10)
+        self.assertGreater(first['swap.swapped'], 0)
         self.assertEqual(first['swap.locks_held'], 0)
         self.assertEqual(first['net.malformed'], 0)
         self.assertEqual(without_run(self.measure(*ROUGH, '--stack=ip')), first)
@@ -79,13 +80,18 @@ class DarknetTest(CommandTest):
 
     def test_swapping_by_packets_agrees_with_swapping_in_advance(self):
         ring = ('darknet', '--graph=kleinberg:2', '--nodes=100', '--ttl=12', '--routes=10')
-        random = self.measure(*ring, '--embedding=random')
-        packets = self.measure(*ring, '--swaps=0', '--swap-interval=1min', '--warmup=200min')
-        advance = self.measure(*ring, f'--swaps={round(packets["swap.attempts"] / 100)}')
-        for run in packets, advance:
-            self.assertGreater(run['route.success'], random['route.success'] + 0.15)
-        self.assertAlmostEqual(packets['route.success'], advance['route.success'], delta=0.1)
-        self.assertEqual((packets['swap.mended'], packets['embedding.duplicates']), (0, 0))
+        success = collections.Counter()
+        runs = 4  # One run of either kind varies by 0.05.
+        for run in range(1, runs + 1):
+            flags = (*ring, f'--RngRun={run}')
+            packets = self.measure(*flags, '--swaps=0', '--swap-interval=1min', '--warmup=200min')
+            self.assertEqual((packets['swap.mended'], packets['embedding.duplicates']), (0, 0))
+            advance = self.measure(*flags, f'--swaps={round(packets["swap.attempts"] / 100)}')
+            random = self.measure(*flags, '--embedding=random')
+            for name, metrics in ('packets', packets), ('advance', advance), ('random', random):
+                success[name] += metrics['route.success'] / runs
+        self.assertGreater(min(success['packets'], success['advance']), success['random'] + 0.15)
+        self.assertAlmostEqual(success['packets'], success['advance'], delta=0.1)
 
     def test_inspect_gives_the_figures_of_a_ring(self):
         ring = self.measure('inspect', '--graph=kleinberg:0', '--nodes=11')

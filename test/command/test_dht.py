@@ -43,7 +43,8 @@ class DhtTest(CommandTest):
         self.assertAlmostEqual(metrics['lookup.success'], 0.5, delta=0.2)
 
     def test_zipf_keys(self):
-        self.measure('chord', '--nodes=50', '--values=4', '--keys=zipf:2', '--lookup-interval=5s')
+        self.measure('chord', '--nodes=50', '--values=4', '--popularity=zipf:2',
+                     '--lookup-interval=5s')
         for table in ('lookup', 'get'):
             counts = [row[0] for row in self.query(
                 f'SELECT count(*) AS n FROM {table} GROUP BY key ORDER BY n DESC')]

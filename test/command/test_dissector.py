@@ -33,7 +33,7 @@ class DissectorTest(CommandTest):
         for names, faults, errors in self.dissect('overlay.message', 'overlay.malformed',
                                                   '_ws.lua.error'):
             self.assertEqual(faults + errors, [], names)
-            counts.update(names + [name.split('.')[1] for name in names if '.' in name])
+            counts.update(names)
         sent = self.query('SELECT message, sum(messages) FROM traffic'
                           ' WHERE run_id = (SELECT max(id) FROM run) GROUP BY 1')
         self.assertTrue(sent)
@@ -47,7 +47,6 @@ class DissectorTest(CommandTest):
                                                    path.read_text())}
         known = {(int(number, 16), name)
                  for number, name in re.findall(r'\[(0x\w+)\] = { "(.+?)"', DISSECTOR.read_text())}
-        known |= {(number, name.split('.')[-1]) for number, name in known}
         self.assertGreater(len(declared), 30)
         self.assertEqual(declared - known, set())
 

@@ -90,7 +90,7 @@ class TroubleTest(CommandTest):
     def test_failed_rounds_have_a_cause_and_no_figures(self):
         for flag, cause in ('--deadline=10ms', 'timed_out'), ('--fail=1@0s', 'not_ready'):
             metrics = self.measure(*SMALL, '--nodes=20', '--rounds=2', flag)
-            self.assertEqual((metrics['round.completed'], metrics[f'round.failed_{cause}']), (0, 2))
+            self.assertEqual((metrics['round.completed'], metrics[f'round.{cause}']), (0, 2))
             for name in 'round.root', 'round.messages', 'round.coverage', 'proof.verified':
                 self.assertIsNone(metrics[name])
 

@@ -27,7 +27,7 @@ class VectorTest(CommandTest):
     def test_paths(self):
         for vector in self.vectors['inclusion']:
             self.write_leaves(vector['tree_size'])
-            metrics = self.measure('inspect', '--leaves=leaves', f'--path={vector["leaf_index"]}')
+            metrics = self.measure('inspect', '--leaves=leaves', f'--proof={vector["leaf_index"]}')
             self.assertEqual(metrics['leaves.path_sha256'].split(), vector['path'])
 
 

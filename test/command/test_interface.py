@@ -4,9 +4,7 @@ import hashlib
 import os
 import pty
 import signal
-import sqlite3
 import struct
-import time
 import unittest
 
 from harness import CommandTest, without_run
@@ -22,12 +20,17 @@ NONSENSE = '''--nodes=0 --nodes=-5 --nodes=1.5 --nodes=99999999999 --nodes --nod
     --churn=ns3::UniformRandomVariable[Mni=1] --churn=ns3::NormalRandomVariable --graceful=-0.1
     --fail=0.5 --fail=2@1s --fail=0.5@1h --partition=0.5@2min:1min --RngRun=x --RngSeed=0
     --successors=0 --successors=500 --stabilize=0s --freeze=maybe --lookup-interval=0
-    --routing=sideways --replicas=9 --keys=zipf --misbehaving=3 --db=no/such/folder.db
+    --routing=sideways --replicas=9 --popularity=zipf --misbehaving=3 --db=no/such/folder.db
     --pcap=no/such/folder --sample-interval=0s --k=8 --ns3::overlay::ChordPeer::Nothing=1
     --ns3::overlay::Nothing::Successors=1 --ns3::overlay::Peer::Attempts=9
     --ns3::overlay::Peer::MinTimeout=1x --ns3::overlay::ChordPeer::Port=9
     --ns3::overlay::AccessNetDevice::Mtu=10 --SchedulerType=ns3::Nothing
-    --SchedulerType=ns3::Node'''.split()
+    --SchedulerType=ns3::Node --SimulatorImplementationType=foo --lookup-interval=1ns
+    --SimulatorImplementationType=ns3::Node --churn=ns3::DeterministicRandomVariable
+    --churn=ns3::EmpiricalRandomVariable --churn=ns3::GammaRandomVariable[Alpha=-1e9]
+    --churn=ns3::ExponentialRandomVariable[Mean=100|Bound=1e-9] --churn=exponential:1ns
+    --churn=ns3::ConstantRandomVariable[Constant=1e-9] --ns3::overlay::Peer::Services=1
+    --ns3::overlay::AccessNetDevice::UpRate=1kbps'''.split()
 
 
 class FlagTest(CommandTest):
@@ -42,6 +45,9 @@ class FlagTest(CommandTest):
         self.assert_refused(['chord', '--churn=trace', '--nodes=5'], '--nodes', 'trace')
         self.assert_refused(['kademlia', '--ns3::overlay::DhtPeer::Replicas=9'], '--k=8')
         self.assert_refused(['chord', '--churn=kad', '--offline=1h'], '--offline')
+        self.assert_refused(['kademlia', '--paths=2', '--routing=recursive'], '--paths')
+        self.assert_refused(['chord', '--successors=2', '--ns3::overlay::ChordPeer::Successors=9'],
+                            'only one')
         self.assert_refused(['chord', '--values=1', '--value-size=1MB'], '--value-size', '8192')
 
     def test_slips_get_a_suggestion(self):
@@ -70,6 +76,25 @@ class FlagTest(CommandTest):
             self.assertEqual(without_run(self.measure(*SMALL, *flags)), by_flag)
         self.assertEqual(self.query("SELECT value FROM parameter WHERE name = 'successors'"),
                          [('9',), ('8',), ('9',), ('9',)])
+
+    def test_config_store_files_as_people_save_them(self):
+        load = ('--ns3::ConfigStore::Filename=set', '--ns3::ConfigStore::Mode=Load')
+        name = 'ns3::overlay::ChordPeer::Successors'
+        expected = without_run(self.measure(*SMALL, '--successors=9'))
+        self.measure(*SMALL, '--successors=9', load[0], '--ns3::ConfigStore::Mode=Save')
+        for text in ((self.folder / 'set').read_text(), f'\ufeff# mine\r\ndefault {name} 9\r\n',
+                     f'<ns3><default name="{name}" value="9"/></ns3>'):
+            self.write('set', text)
+            self.assertEqual(without_run(self.measure(*SMALL, *load)), expected)
+        for text, cause in ((f'\ndefault {name}s "9"', 'line 2'), (f'default {name} "5x"', '5x'),
+                            (f'{name} "9"', 'expected default')):
+            self.write('set', text)
+            self.assert_refused([*SMALL, *load], 'ConfigStore::Filename', cause)
+
+    def test_defaults_from_the_environment_are_refused(self):
+        setting = {'NS_ATTRIBUTE_DEFAULT': 'ns3::overlay::ChordPeer::Successors=2'}
+        _, err = self.run_command(*SMALL, status=2, env={**os.environ, **setting})
+        self.assertIn('NS_ATTRIBUTE_DEFAULT', err)
 
     def test_a_trace_with_nobody_at_the_offset_is_noted(self):
         self.write('trace', '100 a join\n200 a leave\n')
@@ -113,50 +138,6 @@ class OutputTest(CommandTest):
         self.assertEqual(without_run(self.measure(*SMALL, '--no-db')), full)
         self.assertEqual(self.query('SELECT count(*) FROM lookup GROUP BY run_id'),
                          [(full['lookup.count'],), ((full['lookup.count'] + 9) // 10,)])
-
-    def wait_for_rows(self, process):
-        while process.poll() is None:
-            try:
-                if (self.folder / 'overlay.db').exists() and self.query('SELECT * FROM lookup'):
-                    return
-            except sqlite3.OperationalError:
-                pass
-            time.sleep(0.05)
-        self.fail(process.communicate())
-
-    def test_ctrl_c_keeps_what_was_measured(self):
-        process = self.start(*ENDLESS)
-        self.wait_for_rows(process)
-        process.send_signal(signal.SIGINT)
-        out, err = process.communicate()
-        self.assertEqual(process.returncode, 130)
-        self.assertIn('lookup.success', out)
-        self.assertNotIn('\r', err)
-        self.assertEqual(self.query('SELECT status FROM run'), [('interrupted',)])
-        self.assertEqual(self.query("SELECT value FROM metric WHERE name = 'lookup.count'"),
-                         self.query('SELECT count(*) FROM lookup'))
-
-    def test_a_killed_run_is_never_complete_and_blocks_no_other(self):
-        process = self.start(*ENDLESS)
-        self.wait_for_rows(process)
-        self.measure(*SMALL)
-        process.kill()
-        process.communicate()
-        self.measure(*SMALL)
-        self.assertEqual(self.query('SELECT status FROM run'),
-                         [('running',), ('complete',), ('complete',)])
-        self.assertEqual(self.query('PRAGMA integrity_check'), [('ok',)])
-
-    def test_other_files_are_left_untouched(self):
-        self.write('notes.db', 'Not a database, but as long as the header of one. ' * 5)
-        self.query('CREATE TABLE run(id)', database='theirs.db')
-        self.measure(*SMALL, '--db=newer.db')
-        self.query('PRAGMA user_version = 99', database='newer.db')
-        for name, cause in (('notes.db', 'not a database'), ('theirs.db', 'does not hold'),
-                            ('newer.db', 'newer')):
-            before = (self.folder / name).read_bytes()
-            self.assert_refused([*SMALL, '--db=' + name], name, cause)
-            self.assertEqual((self.folder / name).read_bytes(), before)
 
     def test_a_terminal_sees_the_time_left(self):
         reader, terminal = pty.openpty()

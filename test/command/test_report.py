@@ -136,7 +136,8 @@ class RunReportTest(ReportCase):
         self.run_command('sweep', 'chord', '--runs=1', *SMALL)
         for flag, word in (('--run=9', 'no run 9'), ('--metrics=lookup.sucess', 'lookup.success'),
                            ('--x=loss', 'loss'), ('--out=no/page.html', '--out'),
-                           ('--out=./overlay.db', 'itself'), ('--figures=overlay.db', '--figures')):
+                           ('--out=./overlay.db', 'would be lost'),
+                           ('--figures=overlay.db', '--figures')):
             self.assert_refused(['report', 'overlay.db', flag], word)
         self.assert_refused(['report', 'missing.db'], 'missing.db')
         err = self.run_command('report', 'overlay.db', status=1, env={**os.environ, 'PATH': ''})[1]

@@ -72,7 +72,8 @@ class TomcastTest(CommandTest):
                                     ' GROUP BY viewer'), [(100, 0, 20, 0)] * 3)
 
     def test_files_are_chosen_by_zipf(self):
-        self.measure('tomcast', '--nodes=81', '--viewers=80', '--size=1kB', '--files=3', '--zipf=2',
+        self.measure('tomcast', '--nodes=81', '--viewers=80', '--size=1kB', '--files=3',
+                     '--popularity=zipf:2',
                      '--arrival=200ms', '--warmup=10s')
         counts = dict(self.query('SELECT file, count(*) FROM viewer GROUP BY file'))
         # 1 / (1 + 1/4 + 1/9) of 80 is 58.8, with a deviation of 3.9.
@@ -101,7 +102,8 @@ class TomcastTest(CommandTest):
                              (['--nodes=1'], 'origin'), (['--size=0'], 'one byte'),
                              (['--size=1000GB'], '--block'), (['--block=10'], '1KiB'),
                              (['--bitrate=0bps'], ''), (['--share=all'], 'partial'),
-                             (['--tcp=TcpCubik'], 'TcpCubic'), (['--zipf=-1'], '0 to 10'),
+                             (['--tcp=TcpCubik'], 'TcpCubic'),
+                             (['--popularity=zipf:-1'], 'at most 10'),
                              (['--origin-access=1Mbps'], 'UP/DOWN'), (['--arrival=-1s'], ''),
                              (['--polluters=0.1', '--content=skip'], 'nothing to spoil')):
             with self.subTest(flags):

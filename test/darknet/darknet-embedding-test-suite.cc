@@ -200,7 +200,7 @@ OVERLAY_TEST(g_embedding,
         {
             EXPECT_EQ(darknet[a]
                           .GetLinks()
-                          .GetNeighbour(darknet[a].GetLinks().Find(darknet[b].GetId()))
+                          .GetNeighbor(darknet[a].GetLinks().Find(darknet[b].GetId()))
                           .location,
                       last[b]);
         }
@@ -302,7 +302,7 @@ struct Forest : Darknet
                 uint32_t root = above[0];
                 above.pop_back();
                 bool hasParent = above.empty();
-                for (uint32_t other : graph.GetNeighbours(node))
+                for (uint32_t other : graph.GetNeighbors(node))
                 {
                     if (!isOnline[other])
                     {

@@ -182,7 +182,7 @@ OVERLAY_TEST(g_routing, Presence, "goodbyes and missed keep-alives change what f
     Trap trap("d3dfs");
     trap.Start();
     auto getHubDegree = [&] {
-        return trap[0].GetLinks().GetNeighbour(trap[0].GetLinks().Find(trap[4].GetId())).degree;
+        return trap[0].GetLinks().GetNeighbor(trap[0].GetLinks().Find(trap[4].GetId())).degree;
     };
     EXPECT_EQ(getHubDegree(), 5);
     trap[6].Leave();
@@ -247,7 +247,7 @@ OVERLAY_TEST(g_routing, Strangers, "a stranger's query and a friend's bad locati
     EXPECT_EQ(strangers, 1);
     EXPECT_EQ(trap.hops, "");
     EXPECT_EQ(trap.helper.GetMembership()->GetTraffic().malformed, 1);
-    EXPECT_EQ(trap[5].GetLinks().GetNeighbour(0).location, 0.35);
+    EXPECT_EQ(trap[5].GetLinks().GetNeighbor(0).location, 0.35);
 }
 
 /// The source and the destination of each IPv4 packet in a capture of raw IP.
@@ -346,8 +346,8 @@ OVERLAY_TEST(g_routing,
              Storage,
              "values are stored at sinks, cached on the way, evicted and stranded")
 {
-    Config::SetDefault("ns3::overlay::DarknetStore::StoreSize", UintegerValue(2));
-    Config::SetDefault("ns3::overlay::DarknetStore::CacheSize", UintegerValue(1));
+    Config::SetDefault("ns3::overlay::DarknetStore::MaxStoredValues", UintegerValue(2));
+    Config::SetDefault("ns3::overlay::DarknetStore::MaxCachedValues", UintegerValue(1));
     Trap trap("greedy");
     trap.Start();
     trap.AddService<DarknetStore>();
@@ -419,6 +419,60 @@ OVERLAY_TEST(g_routing, Memory, "a relay remembers for as long as it was asked t
         EXPECT_TRUE(recent && *recent == std::max(i - 19, 0));
         EXPECT_TRUE(i < 22 || !memory.Find(uint64_t{64} * (i - 22)));
     }
+}
+
+OVERLAY_TEST(g_routing, SilenceIsFree, "a hop to a dead friend costs no TTL")
+{
+    Trap trap("d2dfs");
+    trap.helper.SetAttribute("Ttl", UintegerValue(2));
+    trap.Start();
+    trap[1].Crash();
+    EXPECT_EQ(trap.Route(0, 5).status, DarknetAnswer::FOUND);
+}
+
+OVERLAY_TEST(g_routing, LateStatus, "a status that was overtaken is ignored")
+{
+    Trap trap("d3dfs");
+    trap.Start();
+    DarknetStatus late = trap[4].MakeStatus();
+    trap[4].SetLocation(0.7);
+    RunFor(Seconds(1));
+    trap[4].Send(trap[5].GetContact().endpoint, late);
+    RunFor(Seconds(1));
+    EXPECT_EQ(trap[5].GetLinks().GetNeighbor(0).location, 0.7);
+}
+
+OVERLAY_TEST(g_routing, ConfigPaths, "Config paths reach a peer's services")
+{
+    Trap trap("d3dfs");
+    trap.Start();
+    trap.AddService<DarknetStore>();
+    EXPECT_EQ(Config::LookupMatches("/NodeList/*/ApplicationList/*/$ns3::overlay::Peer/Services/*/"
+                                    "$ns3::overlay::DarknetStore")
+                  .GetN(),
+              9);
+}
+
+OVERLAY_TEST(g_routing,
+             NoFork,
+             "a hop that is never acknowledged is not given up if the query has been back")
+{
+    Trap trap("d2dfs");
+    trap.Start();
+    trap[4].AddService(CreateObject<DroppingAttacker>());
+    trap.network.LoseAcknowledgements(1);
+    int sentToHub = 0;
+    trap[0].TraceConnectWithoutContext(
+        "Tx",
+        MakeSink<const Envelope&, const Endpoint&, uint32_t>(
+            [&](const Envelope& envelope, const Endpoint& to, uint32_t) {
+                sentToHub +=
+                    envelope.type == DarknetQuery::TYPE && to == trap[4].GetContact().endpoint ? 1
+                                                                                               : 0;
+            }));
+    EXPECT_EQ(trap.Route(0, 5).status, DarknetAnswer::TIMED_OUT);
+    EXPECT_EQ(trap[0].GetLoad().timeouts, 1);
+    EXPECT_EQ(sentToHub, 1);
 }
 
 } // namespace

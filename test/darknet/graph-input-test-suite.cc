@@ -2,6 +2,7 @@
 
 #include "../overlay-test.h"
 
+#include "ns3/darknet-locations.h"
 #include "ns3/graph-generators.h"
 #include "ns3/graph-input.h"
 #include "ns3/graph-statistics.h"
@@ -140,6 +141,8 @@ OVERLAY_TEST(g_graphs, Refusals, "a damaged graph is refused with its line and c
          {std::pair("1 2\n2 3\n3\n", "line 3: an edge needs two nodes"),
           {"1,2\n2,3\n3,NA\n3,4\n", "line 3: the nodes '3' and 'NA'"},
           {"1 1\n", "no edge between two nodes"},
+          {"\"from\" \"to\"\n\"1\" 5 7\n\"2\" 7 9\n", "without row names"},
+          {"*Vertices 3\n*Matrix\n0 1 0\n", "must have 3 rows"},
           {"0 1 1 0\n1 0 0 1\n1 0 0 0\n0 1 0 0\n", "adjacency matrix"},
           {"1 2 3 4 5\n2 1 3 4\n3 1 2\n5 1\n", "adjacency list"},
           {"graph G {\n a -- b\n}\n", "DOT"},
@@ -156,6 +159,10 @@ OVERLAY_TEST(g_graphs, Refusals, "a damaged graph is refused with its line and c
         std::string path = WriteFile("friends", text);
         EXPECT_REFUSED(ReadGraph(path, log), cause);
     }
+    EXPECT_REFUSED(ReadGraph(WriteFile("f", "*Vertices 2\n*Edges\n1 2 0,2\n"),
+                             log,
+                             {GraphOptions::AUTO, {}, 0.5}),
+                   "has no weight");
     EXPECT_REFUSED(ReadGraph(WriteFile("cut.graph", "4 4\n2 3\n1 3\n1 2 4\n"), log),
                    "declares 4 edges");
     EXPECT_REFUSED(ReadGraph(WriteFile("f", "1 2\n"), log, {GraphOptions::AUTO, true, {}}),
@@ -175,6 +182,8 @@ OVERLAY_TEST(g_graphs, Locations, "locations are read back exactly, and must cov
     Graph pair(2, {{0, 1}});
     EXPECT_TRUE(ReadLocations(WriteFile("l", "location;node\n0,25;1\n1;0\n0,5;5\n"), pair, log) ==
                 std::vector<double>({0, 0.25}));
+    EXPECT_TRUE(ReadLocations(WriteFile("l", ",id,location\n0,1,0.25\n1,0,0.5\n"), pair, log) ==
+                std::vector<double>({0.5, 0.25}));
     EXPECT_REFUSED(ReadLocations(WriteFile("l", "0 0.5\n"), pair, log), "no location for 1");
     EXPECT_REFUSED(ReadLocations(WriteFile("l", "0 0.5\n1 1.5\n"), pair, log), "line 2");
     EXPECT_REFUSED(ReadLocations(WriteFile("l", "0 0.5\n1 0.2\n0 0.6\n"), pair, log),

@@ -5,13 +5,12 @@
 #include "ns3/boolean.h"
 #include "ns3/chord-helper.h"
 #include "ns3/config.h"
+#include "ns3/double.h"
 #include "ns3/kademlia-helper.h"
-#include "ns3/overlay-quantities.h"
 #include "ns3/string.h"
 #include "ns3/udp-socket-factory.h"
 #include "ns3/uinteger.h"
 
-#include <numeric>
 #include <set>
 
 namespace ns3::overlay::test
@@ -23,22 +22,13 @@ Suite g_dhtProperties("dht-property");
 
 constexpr uint32_t TROUBLED_PEERS = 30;
 
-/// OVERLAY_SEEDS=1000 makes a long run of these cases.
-uint64_t
-CountDhtSeeds()
-{
-    const char* wanted = std::getenv("OVERLAY_SEEDS");
-    return wanted ? ParseCount(wanted, 1, UINT32_MAX) : 20;
-}
-
 /// A small DHT with random settings, to which random things happen.
 struct TroubledDht : Dht
 {
     explicit TroubledDht(const std::string& overlay)
         : Dht(overlay)
     {
-        underlay.GetChannel()->SetAttribute("Jitter", TimeValue(MilliSeconds(rng.Below(100))));
-        underlay.SetLoss(rng.Uniform(0, 0.2), 1 + rng.Below(3));
+        Unsettle(rng, 0.2);
         helper->SetAttribute("Routing", StringValue(rng.Chance(0.5) ? "iterative" : "recursive"));
         for (const char* name : {"Proximity", "KeepId", "KeepPort", "KeepTables", "KeepValues"})
         {
@@ -46,6 +36,11 @@ struct TroubledDht : Dht
         }
         helper->SetAttribute(kind == "chord" ? "Successors" : "K", UintegerValue(4 + rng.Below(5)));
         helper->SetAttribute("Replicas", UintegerValue(3));
+        if (kind == "kademlia")
+        {
+            // Groups merge by refreshing their buckets, which may take several turns.
+            helper->SetAttribute("RefreshInterval", TimeValue(Minutes(15)));
+        }
         Install(TROUBLED_PEERS);
         if (rng.Chance(0.5))
         {
@@ -80,33 +75,16 @@ struct TroubledDht : Dht
         {
             peer->Get(key, note);
         }
-        else if (choice < 55)
-        {
-            peer->Crash();
-        }
-        else if (choice < 60)
-        {
-            peer->Leave();
-        }
-        else if (choice < 99)
-        {
-            peer->Join();
-        }
         else
         {
-            underlay.SchedulePartition(rng.Uniform(),
-                                       Simulator::Now(),
-                                       Simulator::Now() + Seconds(rng.Uniform(1, 120)));
+            Trouble(*peer, rng);
         }
     }
 
     /// End the loss, and let the overlay settle.
     void Calm()
     {
-        for (uint32_t host = 0; host < TROUBLED_PEERS; ++host)
-        {
-            GetDevice(host)->SetErrorModel(nullptr);
-        }
+        EndLoss();
         RunFor(Minutes(5));
         (*this)[0]->Join();
         RunFor(Minutes(70));
@@ -189,12 +167,9 @@ OVERLAY_TEST(g_dhtProperties,
              "after random trouble every operation has ended once, and peers that know of each "
              "other form one overlay")
 {
-    for (uint64_t seed = 1; seed <= CountDhtSeeds(); ++seed)
+    for (const char* kind : OVERLAYS)
     {
-        for (const char* kind : OVERLAYS)
-        {
-            Restart(seed);
-            SetContext(Concat(kind, ", seed ", seed));
+        ForEachSeed(20, kind, [this, kind] {
             TroubledDht dht(kind);
             for (int step = 0; step < 400; ++step)
             {
@@ -217,15 +192,10 @@ OVERLAY_TEST(g_dhtProperties,
             {
                 EXPECT_TRUE(dht.kind == "chord" ||
                             HasSoundBuckets(StaticCast<KademliaPeer>(peer)->GetTable()));
-                peer->Crash();
             }
-            RunFor(Minutes(1));
-            const UnderlayChannel::Counts& counts = dht.underlay.GetChannel()->GetCounts();
-            EXPECT_EQ(
-                std::accumulate(counts.dropped.begin(), counts.dropped.end(), counts.delivered),
-                counts.sent);
+            EXPECT_EQ(dht.CountMissingPackets(*dht.helper), 0);
             EXPECT_EQ(dht.helper->GetMembership()->GetTraffic().malformed, 0);
-        }
+        });
     }
 }
 
@@ -244,7 +214,7 @@ OVERLAY_TEST(g_dhtProperties,
             MakeSink<Ptr<const Packet>>([&](Ptr<const Packet> packet) {
                 std::vector<uint8_t> bytes(packet->GetSize());
                 packet->CopyData(bytes.data(), bytes.size());
-                bool isWhole = (bytes[6] & 0x3F) == 0 && bytes[7] == 0;
+                bool isWhole = bytes.size() > 30 && (bytes[6] & 0x3F) == 0 && bytes[7] == 0;
                 if (isWhole && (bytes[30] & 3) != Envelope::REPLY)
                 {
                     samples[bytes[29]].assign(bytes.begin() + 28, bytes.end());
@@ -257,6 +227,7 @@ OVERLAY_TEST(g_dhtProperties,
         }
         dht.Calm();
         EXPECT_GE(samples.size(), 7);
+        dht.underlay.GetChannel()->SetAttribute("Duplication", DoubleValue(0));
 
         dht[1]->Crash();
         dht.GetDevice(1)->PowerOn();

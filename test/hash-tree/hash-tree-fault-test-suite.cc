@@ -119,7 +119,7 @@ OVERLAY_TEST(g_faultSuite,
              FaultAnyCrash,
              "Whichever peer has crashed since the set-up, the root is that of the others")
 {
-    for (auto [chain, setups] : {std::pair(0, 1), {2, 1}, {4, 1}, {2, 0}})
+    for (auto [chain, setups] : {std::pair(0, 1), {2, 1}, {4, 1}, {2, 0}, {1, 0}})
     {
         for (uint32_t rank = 1; rank < 19; ++rank)
         {
@@ -134,6 +134,8 @@ OVERLAY_TEST(g_faultSuite,
             auto& round = ring.StartRound();
             EXPECT_EQ(ToHex(ring.Finish(round).root), PlainRoot(ring.ListItems()));
             EXPECT_EQ(round.CountVerified(), 18);
+            EXPECT_TRUE(setups > 0 ||
+                        round.ends.at(0).attempts == 1); // A loose one goes round the gap.
         }
     }
 }
@@ -201,7 +203,7 @@ OVERLAY_TEST(g_faultSuite, FaultNames, "A round that cannot complete ends once, 
     {
         Restart();
         HashTreeRing ring;
-        ring.hashTree.SetAttribute("MaxAttempts", UintegerValue(1));
+        ring.hashTree.SetAttribute("RoundAttempts", UintegerValue(1));
         ring.Start(8, true);
         fault(ring);
         auto& round = ring.StartRound();
@@ -243,8 +245,45 @@ OVERLAY_TEST(g_faultSuite, FaultJudge, "The judge refuses a root that is not its
     std::swap(members[1], members[2]);
     EXPECT_TRUE(!HashTreeJudge::IsRight(result, members, MerkleHasher()));
     std::swap(members[1], members[2]);
-    members.push_back({members[0].peer, {}});
+    // A member with no items leaves the root as it is, but must not come twice.
+    ++result.memberCount;
+    members.push_back({members[0].peer, members[0].id, {}});
     EXPECT_TRUE(!HashTreeJudge::IsRight(result, members, MerkleHasher()));
+}
+
+OVERLAY_TEST(g_faultSuite,
+             FaultGrowth,
+             "A ring that has outgrown its set-up does not run as one chain")
+{
+    HashTreeRing ring;
+    ring.Install(32, true);
+    for (uint32_t i = 0; i < 32; ++i)
+    {
+        ring.chord.GetPeer(i)->SetJoinOnStart(i % 8 == 0);
+    }
+    RunFor(Seconds(1));
+    EXPECT_EQ(ring.Finish(ring.StartRound()).memberCount, 4);
+    for (uint32_t i = 0; i < 32; ++i)
+    {
+        ring.chord.GetPeer(i)->Join();
+        RunFor(Seconds(5));
+    }
+    HashTreeResult result = ring.Finish(ring.StartRound());
+    EXPECT_EQ(ToHex(result.root), PlainRoot(ring.ListItems()));
+    EXPECT_LE(result.steps, 9); // Three wake-ups, a chain of four and three gatherings; not 31.
+}
+
+OVERLAY_TEST(g_faultSuite, FaultFork, "A chain that forks goes on only once")
+{
+    HashTreeRing ring;
+    ring.hashTree.SetAttribute("ChainLength", UintegerValue(HashTreeService::METHOD_1));
+    ring.Start(8, true);
+    ring.network.LoseAcknowledgements(2);
+    auto& round = ring.StartRound();
+    RunFor(Seconds(10));
+    EXPECT_EQ(ToHex(ring.Finish(round).root), PlainRoot(ring.ListItems()));
+    // Seven links, and the one with which peer 1 passes peer 2 over.
+    EXPECT_EQ(round.GetMessages(HashTreePhase::BUILD).size(), 8);
 }
 
 } // namespace

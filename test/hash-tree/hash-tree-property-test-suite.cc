@@ -4,7 +4,7 @@
 
 #include "ns3/boolean.h"
 #include "ns3/config.h"
-#include "ns3/overlay-quantities.h"
+#include "ns3/double.h"
 #include "ns3/overlay-time.h"
 #include "ns3/uinteger.h"
 
@@ -28,13 +28,14 @@ class TroubledRing : public HashTreeRing
     {
         m_rng.SetStream(int64_t{1} << 40);
         m_count = 2 + m_rng.Below(60);
-        Config::SetDefault("ns3::overlay::UnderlayChannel::Jitter",
-                           TimeValue(MilliSeconds(m_rng.Below(3) * 150)));
-        network = {};
+        network.underlay.GetChannel()->SetAttribute("Jitter",
+                                                    TimeValue(MilliSeconds(m_rng.Below(3) * 150)));
+        network.underlay.GetChannel()->SetAttribute("Duplication",
+                                                    DoubleValue(m_rng.Below(3) * 0.1));
         network.underlay.SetLoss(std::array{0.0, 0.02, 0.1, 0.3}[m_rng.Below(4)]);
         chord.SetAttribute("KeepId", BooleanValue(m_rng.Chance(0.7)));
         chord.SetAttribute("KeepTables", BooleanValue(m_rng.Chance(0.3)));
-        hashTree.SetAttribute("Sendings", UintegerValue(2 + m_rng.Below(4)));
+        hashTree.SetAttribute("MessageAttempts", UintegerValue(2 + m_rng.Below(4)));
         Install(m_count, m_rng.Chance(0.2));
         for (uint32_t i = 0; i < m_count; ++i)
         {
@@ -125,18 +126,13 @@ class TroubledRing : public HashTreeRing
     std::map<std::pair<uint64_t, const Peer*>, std::set<Id>> m_ids;
 };
 
-OVERLAY_TEST(
-    g_propertySuite,
-    PropertyRoots,
-    "Under joins, crashes, loss, jitter and partitions every round ends once, and no root is wrong")
+OVERLAY_TEST(g_propertySuite,
+             PropertyRoots,
+             "Under joins, crashes, loss, duplicates, jitter and partitions every round ends once, "
+             "and no root is wrong")
 {
-    const char* wanted = std::getenv("OVERLAY_SEEDS");
-    uint64_t seeds = wanted ? ParseCount(wanted, 1, UINT32_MAX) : 40;
     uint64_t completed = 0;
-    for (uint64_t seed = 1; seed <= seeds; ++seed)
-    {
-        Restart(seed);
-        SetContext(Concat("seed ", seed));
+    uint64_t seeds = ForEachSeed(40, "hash tree", [&] {
         TroubledRing ring;
         RunFor(Seconds(TROUBLED_SECONDS + 1));
         EXPECT_EQ(ring.rounds.size(), ROUNDS_PER_SEED);
@@ -172,6 +168,8 @@ OVERLAY_TEST(
             EXPECT_EQ(result.memberCount, members.size());
             EXPECT_EQ(result.leafCount, items.size());
             EXPECT_EQ(ToHex(result.root), PlainRoot(items));
+            EXPECT_TRUE(
+                HashTreeJudge::IsRight(result, round.judge.ListMembers(result), MerkleHasher()));
             // The second pass reaches members only, with their places and true paths.
             for (const auto& [peer, proof] : round.proofs)
             {
@@ -188,8 +186,8 @@ OVERLAY_TEST(
                 }
             }
         }
-    }
-    SetContext("all seeds");
+        EXPECT_EQ(ring.network.CountMissingPackets(ring.chord), 0);
+    });
     EXPECT_GE(completed, seeds * ROUNDS_PER_SEED / 3); // Else the checks above would show little.
 }
 

@@ -6,7 +6,11 @@
 #include "ns3/chord-helper.h"
 #include "ns3/internet-stack-helper.h"
 #include "ns3/ipv4-address-helper.h"
+#include "ns3/ipv4-routing-table-entry.h"
+#include "ns3/ipv4-static-routing-helper.h"
 #include "ns3/ipv6-address-helper.h"
+#include "ns3/ipv6-routing-table-entry.h"
+#include "ns3/ipv6-static-routing-helper.h"
 #include "ns3/overlay-churn-helper.h"
 #include "ns3/overlay-churn-input.h"
 #include "ns3/overlay-popularity.h"
@@ -129,6 +133,12 @@ OVERLAY_TEST(g_churn,
             NetDeviceContainer devices = wire.Install(dht.hosts);
             Ipv4AddressHelper("10.9.0.0", "255.255.255.0").Assign(devices);
             Ipv6AddressHelper(Ipv6Address("2001:db8:9::"), Ipv6Prefix(64)).Assign(devices);
+            auto routes4 =
+                Ipv4StaticRoutingHelper().GetStaticRouting(dht.hosts.Get(1)->GetObject<Ipv4>());
+            auto routes6 =
+                Ipv6StaticRoutingHelper().GetStaticRouting(dht.hosts.Get(1)->GetObject<Ipv6>());
+            routes4->SetDefaultRoute(Ipv4Address("10.9.0.1"), 1);
+            routes6->SetDefaultRoute(Ipv6Address("2001:db8:9::99"), 1);
             dht.helper->SetPreferIpv6(isIpv6);
             if (goDown)
             {
@@ -150,6 +160,8 @@ OVERLAY_TEST(g_churn,
             dht[2]->Join();
             RunFor(Minutes(5));
             EXPECT_TRUE(GetRingCorrectness(*dht.helper->GetMembership()) == 1.0);
+            EXPECT_EQ(routes4->GetDefaultRoute().GetGateway(), Ipv4Address("10.9.0.1"));
+            EXPECT_EQ(routes6->GetDefaultRoute().GetGateway(), Ipv6Address("2001:db8:9::99"));
         }
     }
 }

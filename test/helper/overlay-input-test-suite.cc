@@ -10,6 +10,7 @@
 #include <boost/iostreams/device/back_inserter.hpp>
 #include <boost/iostreams/filter/bzip2.hpp>
 #include <boost/iostreams/filter/gzip.hpp>
+#include <boost/iostreams/filter/lzma.hpp>
 #include <boost/iostreams/filtering_stream.hpp>
 
 namespace ns3::overlay::test
@@ -118,6 +119,11 @@ OVERLAY_TEST(g_input, SavedMatrices, "a matrix reads the same however it was sav
         ",0,1,2\n0,0,10.5,1200\n1,12,0,30\n2,20,30.25,0\n",
         "1,2,3\n,10.5,1200\n12,,30\n20,30.25,\n",
         "0, 10.5 ms, 1.2s\n12, 0, 3e1\n+20, 30.25, NaN\n",
+        "RTT (us),a,b,c\na,0,10500,1200000\nb,12000,0,30000\nc,20000,30250,0\n",
+        "Cities in the US\n0,10.5,1200\n12,0,30\n20,30.25,0\n",
+        "0|10.5|1200\n| # nothing\n12|0|30\n20|30.25|0\n",
+        Compress<boost::iostreams::lzma_compressor>(clean),
+        std::string("\xFF\xFE\0\0", 4) + ToUtf16(ToUtf16(clean, false), false),
     };
     for (const std::string& bytes : files)
     {
@@ -188,6 +194,7 @@ OVERLAY_TEST(g_input, BadLatencies, "a bad latency file is refused with its line
         {Compress<boost::iostreams::gzip_compressor>("0 1\n1 0\n").substr(0, 18),
          "damaged or cut short"},
         {"<nodelist>\n<node></node\n</nodelist>", "malformed XML"},
+        {"\"x\" \"y\"\n\"1\" 0 0\n\"2\" 30 40\n", "line 2: has 3 cells, but the header has 2"},
         {"0 1 2 h 1\n1 1 h 1\n", "line 2: host number 2 has 1 coordinates"},
     };
     InputLog log;
@@ -215,6 +222,12 @@ OVERLAY_TEST(g_input, Traces, "every format of trace gives the same events")
         "(milliseconds),online\n1,a,1000,1\n2,b,5000,1\n3,a,10500,0\n4,b,20000,0\n5,a,30000,1\n6,a,"
         "40000,0\n",
         "node start end\na 30 35\na 1 10,5\nb 5 20\na 33 40\n",
+        "id,node_type,node_id,start,end\n1,x,a,1,10.5\n2,x,b,5,20\n3,x,a,30,40\n",
+        "id,user,start-ms,end/ms\n1,a,1000,10500\n2,b,5000,20000\n3,a,30000,40000\n",
+        "id,peer_ip,start "
+        "(mSec),end_inMilliSeconds\n1,a,1000,10500\n2,b,5000,20000\n3,a,30000,40000\n",
+        "timeMs who what\n1000 a up\n5000 b up\n10500 a down\n20000 b down\n30000 a up\n40000 a "
+        "down\n",
     };
     for (const char* bytes : files)
     {
@@ -270,10 +283,40 @@ OVERLAY_TEST(g_input, Access, "access classes take their units from the cells or
     }
     EXPECT_EQ(ParseAccess("2Mb/s/1MB/s", log).at(0).down.GetBitRate(), 8'000'000);
     EXPECT_REFUSED(ParseAccess("2Mbps", log), "UP/DOWN");
+    EXPECT_EQ(ParseAccess(WriteFile("access", "name,pct,up_mbps,down_mbps\ndsl,90,1,10\n"), log)
+                  .at(0)
+                  .weight,
+              90);
+    EXPECT_REFUSED(
+        ParseAccess(WriteFile("access", "name,part,up_mbps,down_mbps\ndsl,90,1,10\n"), log),
+        "if 'part' holds the shares");
+    EXPECT_REFUSED(ParseAccess(WriteFile("access", "share,up_mbps,down_mbps\n0.7,2,5,16\n"), log),
+                   "line 2: has 4 cells");
     EXPECT_REFUSED(ParseAccess(WriteFile("access", "1 2 16\n"), log),
                    "line 1: the rate '2' needs a unit");
     EXPECT_REFUSED(ParseAccess(WriteFile("access", "low,high,Europe\n1,2,3\n"), log),
                    "the columns share, up and down");
+}
+
+OVERLAY_TEST(g_input,
+             TraceTraps,
+             "rows of one time may be in any order, and names decide no number")
+{
+    InputLog log;
+    auto read = [&](const char* bytes) {
+        return ShowEvents(ReadChurnTrace(WriteFile("trace", bytes), log));
+    };
+    EXPECT_EQ(read("0,a,join\n10,a,join\n10,a,leave\n50,a,leave\n"), "+a@0 -a@10 +a@10 -a@50 ");
+    EXPECT_EQ(read("0,a,leave\n0,a,join\n50,a,leave\n"), "+a@0 -a@50 ");
+    EXPECT_EQ(read("5,a,leave\n5,a,join\n50,a,join\n"), "+a@5 -a@5 +a@50 ");
+    EXPECT_EQ(read("0,\"128.112.139.108\",join\n12.500,\"128.112.139.108\",leave\n"),
+              "+128.112.139.108@0 -128.112.139.108@12.5 ");
+
+    log = {};
+    EXPECT_EQ(read("node,start,end\n#1,0,100\nb,5,20\n"), "+b@5 -b@20 ");
+    EXPECT_TRUE(log.notes.back().find("line 2 begins with '#1'") != std::string::npos);
+    EXPECT_EQ(read("a;1;1.200;950\n"), "+a@1.2 -a@950 ");
+    EXPECT_TRUE(log.notes.back().find("'1.200' was taken as a decimal point") != std::string::npos);
 }
 
 } // namespace

@@ -93,7 +93,7 @@ OVERLAY_TEST(g_results,
     lookUp(20.001, 3, 0);
 
     Measurement measurement(Seconds(10), Seconds(10));
-    measurement.Add<LookupCollector>(*dht.helper);
+    measurement.Add<DhtLookupCollector>(*dht.helper);
     Metrics metrics = measurement.Run();
     EXPECT_EQ(metrics.Get("lookup.count"), 3);
     EXPECT_EQ(metrics.Get("lookup.success"), 2.0 / 3);
@@ -137,7 +137,7 @@ OVERLAY_TEST(g_results, JudgingGets, "a get is judged against the latest put")
     });
 
     Measurement measurement(Seconds(0), Seconds(30));
-    measurement.Add<StorageCollector>(*dht.helper);
+    measurement.Add<DhtStorageCollector>(*dht.helper);
     Metrics metrics = measurement.Run();
     EXPECT_EQ(metrics.Get("put.success"), 1);
     EXPECT_EQ(metrics.Get("get.never_put"), 1);

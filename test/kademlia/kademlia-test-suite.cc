@@ -252,7 +252,7 @@ OVERLAY_TEST(g_kademlia, Eviction, "lost packets evict nobody, but a dead contac
 
     Ptr<AccessNetDevice> device = GetAccessDevice(contact->GetNode());
     device->ShutDown();
-    dht[0]->Request(contact->GetContact(), Ping{}, Purpose::UPKEEP, [](const Ack*) {});
+    dht[0]->Request(contact->GetContact(), PingRequest{}, Purpose::UPKEEP, [](const Ack*) {});
     RunFor(MilliSeconds(50));
     device->PowerOn();
     RunFor(Minutes(30));
@@ -377,6 +377,22 @@ OVERLAY_TEST(g_kademlia,
             EXPECT_TRUE(!Knows(dht[j], dht[i]->GetId()));
         }
     }
+}
+
+OVERLAY_TEST(g_kademlia, DeadProbers, "probers that are dead do not pass for a NAT")
+{
+    Dht dht("kademlia");
+    dht.Install(20);
+    dht[1]->SetJoinOnStart(false);
+    dht.Start();
+    for (uint32_t i = 2; i < 20; ++i)
+    {
+        dht[i]->Crash();
+    }
+    dht[1]->Join();
+    RunFor(Minutes(1));
+    EXPECT_TRUE(dht[1]->IsReady() && StaticCast<KademliaPeer>(dht[1])->IsReachable());
+    EXPECT_TRUE(Knows(dht[0], dht[1]->GetId()));
 }
 
 } // namespace

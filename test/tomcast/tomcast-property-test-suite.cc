@@ -2,10 +2,7 @@
 
 #include "tomcast-test-swarm.h"
 
-#include "ns3/overlay-quantities.h"
 #include "ns3/uinteger.h"
-
-#include <cstdlib>
 
 namespace ns3::overlay::test
 {
@@ -23,7 +20,7 @@ struct Storm : Swarm
     {
         rng.SetStream(0);
         network.underlay.SetAccess(DataRate("200kbps"), DataRate("2Mbps"));
-        network.underlay.SetLoss(rng.Uniform(0, 0.05));
+        network.Unsettle(rng, 0.05);
         tomcast.SetListsAttribute("ListSize", UintegerValue(STORM_LIST_SIZE));
         tomcast.SetListsAttribute("MergeThreshold", UintegerValue(2));
         tomcast.SetListsAttribute("RefreshInterval", TimeValue(Minutes(2)));
@@ -101,12 +98,7 @@ OVERLAY_TEST(g_tomcastProperty,
              TomcastStorm,
              "After any storm all operations have ended once, and every holder is found")
 {
-    const char* given = std::getenv("OVERLAY_SEEDS");
-    uint64_t seeds = given ? ParseCount(given, 1, UINT32_MAX) : 3;
-    for (uint64_t seed = 1; seed <= seeds; ++seed)
-    {
-        Restart(seed);
-        SetContext(Concat("seed ", seed));
+    ForEachSeed(10, "TomCast", [this] {
         Storm storm;
         for (int step = 0; step < 150; ++step)
         {
@@ -114,10 +106,7 @@ OVERLAY_TEST(g_tomcastProperty,
             RunFor(Seconds(storm.rng.Exponential(0.8)));
         }
         RunFor(Minutes(7));
-        for (uint32_t i = 0; i < STORM_PEERS; ++i)
-        {
-            storm.network.GetDevice(i)->SetErrorModel(nullptr);
-        }
+        storm.network.EndLoss();
         RunFor(Minutes(4));
         EXPECT_TRUE(storm.ends == std::vector<uint32_t>(storm.ends.size(), 1));
         EXPECT_EQ(storm.starved + storm.bad, 0);
@@ -139,8 +128,9 @@ OVERLAY_TEST(g_tomcastProperty,
         }
         EXPECT_EQ(found.size(), holders.size());
         EXPECT_TRUE(found == holders);
+        EXPECT_EQ(storm.network.CountMissingPackets(storm.tomcast), 0);
         Restart(); // While the sinks' storm is still there.
-    }
+    });
 }
 } // namespace
 

@@ -86,7 +86,7 @@ struct Cinema : Swarm
             });
     }
 
-    bool HasEnded(uint32_t peer, TomcastProgress::Status status = TomcastProgress::COMPLETE) const
+    bool HasEnded(uint32_t peer, TomcastProgress::Status status = TomcastProgress::COMPLETED) const
     {
         return records[peer].ends.size() == 1 && records[peer].ends[0].status == status;
     }
@@ -430,6 +430,18 @@ OVERLAY_TEST(g_tomcastTransfers,
     EXPECT_TRUE(cinema.HasEnded(1, TomcastProgress::ABANDONED) && cinema.HasEnded(2) &&
                 cinema.HasEnded(3) && cinema.HasEnded(4));
 }
+
+OVERLAY_TEST(g_tomcastTransfers, TomcastShunning, "A source that has cheated is never used again")
+{
+    Cinema cinema;
+    cinema.Open(5, 50'000);
+    cinema.tomcast.GetTransfers(0)->SetFilter(SpoilLastByte);
+    cinema.Watch(1);
+    RunFor(Minutes(3));
+    EXPECT_EQ(cinema.records[1].partings[TomcastParting::CHEATED], 1);
+    EXPECT_TRUE(cinema.records[1].ends.empty());
+}
+
 } // namespace
 
 } // namespace ns3::overlay::test

@@ -4,6 +4,7 @@
 
 #include "ns3/bulk-send-helper.h"
 #include "ns3/config.h"
+#include "ns3/double.h"
 #include "ns3/inet-socket-address.h"
 #include "ns3/packet-sink-helper.h"
 #include "ns3/packet-sink.h"
@@ -12,6 +13,9 @@
 #include "ns3/udp-socket-factory.h"
 #include "ns3/uinteger.h"
 #include "ns3/underlay-site-latency-model.h"
+#include "ns3/underlay-world-latency-model.h"
+
+#include <algorithm>
 
 namespace ns3::overlay::test
 {
@@ -347,6 +351,66 @@ OVERLAY_TEST(g_link, Mix, "each access class and the NAT get their share of the 
     }
     EXPECT_TRUE(hosts == (std::map<uint64_t, int>{{3000, 50}, {7000, 150}}));
     EXPECT_EQ(behindNat, 60);
+}
+
+OVERLAY_TEST(g_link, Duplicates, "a duplicate takes the downlink again, but not the uplink")
+{
+    for (auto stack : STACKS)
+    {
+        Restart();
+        Datagrams network(stack);
+        network.underlay.GetChannel()->SetAttribute("Duplication", DoubleValue(1));
+        network.underlay.SetAccess(DataRate("1Mbps"), DataRate("4Mbps"));
+        network.Start(2);
+        network.Send(0, 1, 1000);
+        RunFor(Seconds(1));
+        EXPECT_TRUE(network.microseconds == (Times{20'000, 22'000}));
+        EXPECT_TRUE(network.payloads.at(0) == network.payloads.at(1));
+    }
+}
+
+OVERLAY_TEST(g_link,
+             Division,
+             "ranks get even shares, and no two of their hosts are nearer than promised")
+{
+    constexpr uint32_t HOSTS = 300;
+    Rng rng;
+    rng.SetStream(0);
+    auto sites = CreateObject<CoordinateLatencyModel>();
+    for (int site = 0; site < 100; ++site)
+    {
+        sites->AddSite({rng.Uniform(), rng.Uniform()});
+    }
+    for (const Ptr<LatencyModel>& model :
+         std::vector<Ptr<LatencyModel>>{CreateObject<WorldLatencyModel>(),
+                                        CreateObject<ConstantLatencyModel>(),
+                                        sites})
+    {
+        model->Place(HOSTS, rng);
+        for (uint32_t ranks : {2, 7})
+        {
+            SetContext(Concat(model->GetInstanceTypeId().GetName(), ", ", ranks, " ranks"));
+            LatencyModel::Division division = model->Divide(HOSTS, ranks);
+            double least = HUGE_VAL;
+            for (uint32_t a = 0; a < HOSTS; ++a)
+            {
+                for (uint32_t b = 0; b < HOSTS; ++b)
+                {
+                    least = division.ranks[a] == division.ranks[b]
+                                ? least
+                                : std::min(least, model->GetMeanDelay(a, b));
+                }
+            }
+            EXPECT_LE(division.leastDelay, least);
+            EXPECT_GE(division.leastDelay, 3e-4);
+            for (uint32_t rank = 0; rank < ranks; ++rank)
+            {
+                EXPECT_NEAR(std::count(division.ranks.begin(), division.ranks.end(), rank),
+                            1.0 * HOSTS / ranks,
+                            3);
+            }
+        }
+    }
 }
 
 } // namespace
