@@ -39,6 +39,10 @@ Distribution::Add(double value)
 void
 Distribution::Pool()
 {
+    if (Ranks::GetCount() == 1)
+    {
+        return;
+    }
     Ranks::Pool(m_count, m_sum);
     m_max = Ranks::Max(m_max);
     if (m_count <= MAX_EXACT)
