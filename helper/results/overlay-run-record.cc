@@ -16,7 +16,7 @@ namespace ns3::overlay
 namespace
 {
 constexpr int64_t APPLICATION_ID = 0x6F766C79; // "ovly"
-constexpr std::size_t FLUSH_CELLS = 100'000;
+constexpr std::size_t FLUSH_CELLS = 20'000;
 constexpr std::size_t ROWS_PER_INSERT = 32; ///< SQLite's cost is mostly per statement.
 
 constexpr const char* SCHEMA[] = {
