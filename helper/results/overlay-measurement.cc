@@ -15,6 +15,11 @@
 namespace ns3::overlay
 {
 
+namespace
+{
+const std::optional<Time> END; ///< In place of the limit of a further step.
+} // namespace
+
 double
 GetCpuSeconds()
 {
@@ -72,10 +77,8 @@ Measurement::Run()
     }
     NS_ABORT_MSG_IF(m_record && Ranks::GetOwn() != 0, "Only rank 0 may have a record");
     m_isRecorded = Ranks::Any(m_record != nullptr);
-    do
-    {
-        Step(m_start);
-    } while (!m_wasInterrupted && Simulator::Now() < m_start);
+    RunSteps(m_start,
+             [this] { return m_wasInterrupted || Simulator::Now() >= m_start ? END : m_start; });
 
     m_start = Simulator::Now(); // Earlier than planned if interrupted.
     m_phase = MEASURING;
@@ -85,7 +88,8 @@ Measurement::Run()
     }
     double cpuAtStart = GetCpuSeconds();
     auto clockAtStart = std::chrono::steady_clock::now();
-    Measure();
+    m_nextSample = m_start;
+    RunSteps(Sample(), [this] { return Sample(); });
     double cpu = Ranks::Sum(GetCpuSeconds() - cpuAtStart);
     std::chrono::duration<double> wall = std::chrono::steady_clock::now() - clockAtStart;
     m_end = Simulator::Now();
@@ -97,10 +101,10 @@ Measurement::Run()
 
     for (const auto& collector : m_collectors)
     {
-        while (!m_wasInterrupted && Ranks::Any(collector->IsBusy()))
-        {
-            Step(Time::Max());
-        }
+        auto drain = [&] {
+            return m_wasInterrupted || !Ranks::Any(collector->IsBusy()) ? END : Time::Max();
+        };
+        RunSteps(drain(), drain);
     }
 
     Metrics metrics;
@@ -117,57 +121,51 @@ Measurement::Run()
     return metrics;
 }
 
-void
-Measurement::Measure()
+std::optional<Time>
+Measurement::Sample()
 {
-    Time nextSample = m_start;
-    while (true)
+    bool isOver =
+        m_wasInterrupted || Simulator::Now() >= m_end || (m_job && !Ranks::Any(m_job() < 1));
+    if (Simulator::Now() >= m_nextSample || isOver)
     {
-        bool isOver =
-            m_wasInterrupted || Simulator::Now() >= m_end || (m_job && !Ranks::Any(m_job() < 1));
-        if (Simulator::Now() >= nextSample || isOver)
+        for (const auto& collector : m_collectors)
         {
-            for (const auto& collector : m_collectors)
-            {
-                collector->Sample();
-            }
-            nextSample += m_sampleInterval;
+            collector->Sample();
         }
-        if (isOver)
-        {
-            return;
-        }
-        Step(Min(nextSample, m_end));
+        m_nextSample += m_sampleInterval;
     }
+    return isOver ? END : Min(m_nextSample, m_end);
 }
 
+// The simulator is not stopped between steps, as the distributed one visits every node whenever it
+// starts. All ranks are granted the same window of time, so they can meet within an event.
 void
-Measurement::RunUntil(const Time& time)
+Measurement::RunSteps(std::optional<Time> limit, const std::function<std::optional<Time>()>& next)
 {
-    // The second hop lets events of the same instant go first, such as the start of applications.
-    bool isReached = false;
-    ScheduleFunction(time - Simulator::Now(), [&isReached] {
-        ScheduleFunction(Time(), [&isReached] {
-            isReached = true;
-            Simulator::Stop();
-        });
-    });
-    while (!isReached)
+    std::function<void()> endStep;
+    auto beginStep = [&] {
+        // The second hop lets events of the same instant go first, such as applications' starts.
+        ScheduleFunction(Min(*limit - Simulator::Now(), Seconds(1)),
+                         [&] { ScheduleFunction(Time(), [&] { endStep(); }); });
+    };
+    endStep = [&] {
+        m_rankRows.Deliver(m_record);
+        if (m_record)
+        {
+            m_record->Flush();
+        }
+        m_wasInterrupted = Ranks::Any(m_monitor && !m_monitor(GetProgress()));
+        limit = next();
+        limit ? beginStep() : Simulator::Stop();
+    };
+    if (limit)
+    {
+        beginStep();
+    }
+    while (limit)
     {
         Simulator::Run();
     }
-}
-
-void
-Measurement::Step(const Time& limit)
-{
-    RunUntil(Min(limit, Simulator::Now() + Seconds(1)));
-    m_rankRows.Deliver(m_record);
-    if (m_record)
-    {
-        m_record->Flush();
-    }
-    m_wasInterrupted = Ranks::Any(m_monitor && !m_monitor(GetProgress()));
 }
 
 double

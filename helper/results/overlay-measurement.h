@@ -151,16 +151,19 @@ class Measurement
         DRAINING
     };
 
-    /// Run the simulation up to @p time, and through the events that are due just then.
-    static void RunUntil(const Time& time);
-    /// Run on to @p limit, but for a second at most.
-    void Step(const Time& limit);
-    void Measure();
+    /// Run in steps of a second at most. Each ends by its limit: first @p limit, then what @p next
+    /// gives after each step, until there is none.
+    void RunSteps(std::optional<Time> limit, const std::function<std::optional<Time>()>& next);
+    /// Take a sample if one is due. @return The limit of the next step, unless measuring is over.
+    std::optional<Time> Sample();
+
     double GetProgress() const;
 
     Time m_start;
     Time m_end; ///< As planned, until it has come.
     Time m_sampleInterval;
+    Time m_nextSample;
+
     uint32_t m_eventSampling{1};
     Phase m_phase{WARMING_UP};
     bool m_wasInterrupted{false};
