@@ -1,44 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
 #include "ns3/graph-formats.h"
+#include "ns3/overlay-lookalikes.h"
 #include "ns3/overlay-quantities.h"
 
 #include <algorithm>
-#include <boost/locale/conversion.hpp>
-#include <boost/locale/generator.hpp>
 
 namespace ns3::overlay
 {
-
-namespace
-{
-/// Two of @p names that differ only in letter case, Unicode form or a final point, if any do.
-std::optional<std::pair<std::string, std::string>>
-FindLookalikes(const std::vector<std::string>& names)
-{
-    std::unordered_map<std::string, const std::string*> byKey;
-    for (const std::string& name : names)
-    {
-        if (name.find_first_not_of("0123456789") == std::string::npos)
-        {
-            continue;
-        }
-        std::string key = ToLower(name.substr(0, name.find_last_not_of('.') + 1));
-        if (std::any_of(key.begin(), key.end(), [](char c) { return (c & 0x80) != 0; }))
-        {
-            static const std::locale unicode = boost::locale::generator()("en_US.UTF-8");
-            key = boost::locale::fold_case(
-                boost::locale::normalize(key, boost::locale::norm_nfkc, unicode),
-                unicode);
-        }
-        if (auto [known, isNew] = byKey.emplace(key, &name); !isNew)
-        {
-            return std::pair(*known->second, name);
-        }
-    }
-    return std::nullopt;
-}
-} // namespace
 
 GraphBuilder::GraphBuilder(std::string path, const GraphOptions& options)
     : m_path(std::move(path)),
@@ -127,14 +96,9 @@ GraphBuilder::Build(GraphOptions::Format format, InputLog& log)
                                               "Matrix Market",
                                               "a Wotsap archive"};
     std::vector<std::string> names = SortNodes();
-    if (auto pair = FindLookalikes(names))
+    if (auto warning = WarnOfLookalikes(names))
     {
-        log.notes.push_back(Concat(m_path,
-                                   ": names that look alike, such as ",
-                                   Quote(pair->first),
-                                   " and ",
-                                   Quote(pair->second),
-                                   ", are different nodes"));
+        log.notes.push_back(m_path + ": " + *warning);
     }
     std::sort(m_arcs.begin(), m_arcs.end());
     m_arcs.erase(std::unique(m_arcs.begin(), m_arcs.end()), m_arcs.end());

@@ -2,6 +2,7 @@
 
 #include "ns3/overlay-churn-trace.h"
 
+#include "ns3/overlay-lookalikes.h"
 #include "ns3/overlay-quantities.h"
 #include "ns3/overlay-text-table.h"
 
@@ -141,6 +142,10 @@ class TraceReader
             {
                 ReadEvent(row, 0, 1, 2);
             }
+        }
+        if (auto warning = WarnOfLookalikes(m_trace.peers))
+        {
+            m_file.Note(*warning);
         }
         Sort();
         return std::move(m_trace);

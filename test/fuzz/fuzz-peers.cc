@@ -94,9 +94,9 @@ struct FuzzedOverlay
         DarknetHelper& darknet =
             Install(std::make_unique<DarknetHelper>(MakeLine(FUZZED_PEERS, true)));
         for (const TypeId& service : {DarknetSwapper::GetTypeId(),
-                               DarknetStore::GetTypeId(),
-                               DarknetTree::GetTypeId(),
-                               DarknetOpennet::GetTypeId()})
+                                      DarknetStore::GetTypeId(),
+                                      DarknetTree::GetTypeId(),
+                                      DarknetOpennet::GetTypeId()})
         {
             darknet.AddService(ObjectFactory(service.GetName()));
         }

@@ -317,6 +317,8 @@ OVERLAY_TEST(g_input,
     EXPECT_TRUE(log.notes.back().find("line 2 begins with '#1'") != std::string::npos);
     EXPECT_EQ(read("a;1;1.200;950\n"), "+a@1.2 -a@950 ");
     EXPECT_TRUE(log.notes.back().find("'1.200' was taken as a decimal point") != std::string::npos);
+    EXPECT_EQ(read("0,Ann,join\n5,ann,join\n"), "+Ann@0 +ann@5 ");
+    EXPECT_TRUE(log.notes.back().find("alike, such as 'Ann' and 'ann'") != std::string::npos);
 }
 
 } // namespace
