@@ -67,7 +67,8 @@ struct SampleWire
         }
         else if constexpr (IS_WIRE_LIST<T>)
         {
-            value.resize(std::is_same_v<typename T::value_type, uint8_t> ? 4 : 1);
+            using Item = typename T::value_type;
+            value = T(std::is_same_v<Item, uint8_t> ? 4 : 1, Item{});
             for (auto& item : value)
             {
                 Fill(item);

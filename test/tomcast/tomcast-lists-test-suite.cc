@@ -254,6 +254,7 @@ OVERLAY_TEST(g_tomcastLists, TomcastForgery, "Forged additions and deletions cha
     Contact misnamed{Id::Hash("nobody"), swarm.GetContact(1).endpoint};
     uint64_t pings =
         swarm.tomcast.GetMembership()->GetTraffic().sent[TomcastPingF::TYPE].operation.messages;
+    TomcastListName tooDeep{Swarm::FILE_NAME, 200, 0};
     for (uint32_t keeper : swarm.GetKeepers(root))
     {
         const Endpoint& to = swarm.GetContact(keeper).endpoint;
@@ -265,7 +266,7 @@ OVERLAY_TEST(g_tomcastLists, TomcastForgery, "Forged additions and deletions cha
             }
         }
         forger->Send(to,
-                     TomcastAddEntry{{Swarm::FILE_NAME, 200, 0},
+                     TomcastAddEntry{tooDeep,
                                      TomcastAddEntry::OWN,
                                      {true, true},
                                      {{swarm.GetContact(1), 99}}});
