@@ -18,14 +18,22 @@ constexpr int64_t LOW_WATER = 8192;
 /// Room in the send buffer that data leaves to other frames.
 constexpr uint32_t RESERVE = 8192;
 
-/// ns-3's sockets can only be closed in order, with all their data and a FIN. This can abort them.
-struct TcpAbort : TcpSocketBase
+/// What ns-3's sockets do not offer. They can only be closed in order, with their data and a FIN.
+struct TcpAccess : TcpSocketBase
 {
+    static void AssumeOpenWindow(const Ptr<Socket>& socket)
+    {
+        if (auto tcp = DynamicCast<TcpSocketBase>(socket))
+        {
+            PeekPointer(tcp)->*& TcpAccess::m_rWnd = UINT16_MAX;
+        }
+    }
+
     static void SendReset(const Ptr<Socket>& socket)
     {
         if (auto tcp = DynamicCast<TcpSocketBase>(socket))
         {
-            (PeekPointer(tcp)->*&TcpAbort::SendEmptyPacket)(TcpHeader::RST);
+            (PeekPointer(tcp)->*&TcpAccess::SendEmptyPacket)(TcpHeader::RST);
         }
     }
 
@@ -34,7 +42,7 @@ struct TcpAbort : TcpSocketBase
     {
         if (auto tcp = DynamicCast<TcpSocketBase>(socket))
         {
-            (PeekPointer(tcp)->*&TcpAbort::DeallocateEndPoint)();
+            (PeekPointer(tcp)->*&TcpAccess::DeallocateEndPoint)();
         }
     }
 };
@@ -60,6 +68,15 @@ TomcastConnection::~TomcastConnection()
     m_socket->SetRecvCallback({});
     m_socket->SetDataSentCallback({});
     m_socket->SetSendCallback({});
+}
+
+void
+TomcastConnection::Listen(const Ptr<Socket>& socket)
+{
+    // ns-3 takes a reset that is a listener's first segment for a closed window. It then crashes
+    // when it probes that window, or fails an assert at the next SYN.
+    TcpAccess::AssumeOpenWindow(socket);
+    socket->Listen();
 }
 
 bool
@@ -130,7 +147,7 @@ TomcastConnection::Reset()
 {
     if (m_isOpen)
     {
-        TcpAbort::SendReset(m_socket);
+        TcpAccess::SendReset(m_socket);
     }
     Vanish();
 }
@@ -146,7 +163,7 @@ TomcastConnection::Vanish()
     // socket.
     uint32_t node = m_socket->GetNode()->GetId();
     ScheduleOnNode(node, Time(), [self = Ptr<TomcastConnection>(this), node] {
-        TcpAbort::Discard(self->m_socket);
+        TcpAccess::Discard(self->m_socket);
         ScheduleOnNode(node, TimeStep(1), [self] {});
     });
 }

@@ -76,6 +76,9 @@ class TomcastConnection : public SimpleRefCount<TomcastConnection>
     explicit TomcastConnection(Ptr<Socket> socket);
     ~TomcastConnection();
 
+    /// Make the bound @p socket listen, in a way that outlives stray resets.
+    static void Listen(const Ptr<Socket>& socket);
+
     /// @return False if there is no route or no free port.
     bool Connect(const Endpoint& to);
     void Send(const TomcastFrame& frame);

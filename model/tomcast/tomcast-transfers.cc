@@ -318,9 +318,6 @@ TomcastTransfers::CreateSocket() const
     socket->SetAttribute("SegmentSize", UintegerValue(GetSegmentSize()));
     socket->SetAttribute("SndBufSize", UintegerValue(m_socketBuffer));
     socket->SetAttribute("RcvBufSize", UintegerValue(m_socketBuffer));
-    // A reset that is a listener's first segment looks to ns-3 like a closed window, and its probe
-    // of that window crashes. Peers read at once, so none is ever closed.
-    socket->SetAttribute("PersistTimeout", TimeValue(Years(50)));
     return socket;
 }
 

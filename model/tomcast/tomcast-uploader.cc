@@ -48,7 +48,7 @@ TomcastUploader::Listen()
     m_listener = m_service.CreateSocket();
     NS_ABORT_MSG_IF(m_listener->Bind(anyAddress.ToSocketAddress()) != 0,
                     "TCP port " << m_port << " is in use");
-    m_listener->Listen();
+    TomcastConnection::Listen(m_listener);
     m_listener->SetAcceptCallback(MakeCallback(&TomcastUploader::OnConnectionRequest, this),
                                   MakeCallback(&TomcastUploader::OnAccept, this));
 }

@@ -10,6 +10,7 @@
 #include "ns3/simple-net-device-helper.h"
 #include "ns3/string.h"
 #include "ns3/tcp-header.h"
+#include "ns3/tcp-l4-protocol.h"
 #include "ns3/tcp-socket-factory.h"
 #include "ns3/uinteger.h"
 
@@ -400,6 +401,28 @@ OVERLAY_TEST(g_tomcastTransfers,
         }));
     }
     EXPECT_EQ(cinema.records[0].sent, 0);
+}
+
+OVERLAY_TEST(g_tomcastTransfers,
+             TomcastStrayReset,
+             "A source whose first segment is a reset stays silent, and then serves")
+{
+    Cinema cinema;
+    cinema.Open(2, 100'000);
+    auto segments = cinema.Tap(0);
+    TcpHeader reset;
+    reset.SetFlags(TcpHeader::RST);
+    reset.SetSourcePort(50'000);
+    reset.SetDestinationPort(cinema.GetContact(0).endpoint.port);
+    cinema.network.hosts.Get(1)->GetObject<TcpL4Protocol>()->SendPacket(Create<Packet>(),
+                                                                        reset,
+                                                                        HostAddress::ToIpv4(1),
+                                                                        HostAddress::ToIpv4(0));
+    RunFor(Seconds(10)); // ns-3 probes a closed window after 6 s.
+    EXPECT_EQ(segments->size(), 0);
+    cinema.Watch(1);
+    RunFor(Seconds(30));
+    EXPECT_TRUE(cinema.HasEnded(1));
 }
 
 OVERLAY_TEST(g_tomcastTransfers,
