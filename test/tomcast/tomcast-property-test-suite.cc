@@ -38,6 +38,10 @@ struct Storm : Swarm
                     [this](const Ptr<Peer>&, const TomcastListName&, uint32_t size) {
                         largest = std::max(largest, size);
                     }));
+            tomcast.GetLists(i)->TraceConnectWithoutContext(
+                "Merge",
+                MakeSink<Ptr<Peer>, const TomcastListName&, uint32_t>(
+                    [this](const Ptr<Peer>&, const TomcastListName&, uint32_t) { ++merges; }));
             tomcast.GetTransfers(i)->TraceConnectWithoutContext(
                 "Block",
                 MakeSink<Ptr<Peer>, const TomcastBlock&>([this](const Ptr<Peer>&,
@@ -86,10 +90,28 @@ struct Storm : Swarm
         }
     }
 
+    /// A merge can carry a holder up past a walk, so a walk that meets one is made again.
+    std::vector<TomcastEntry> WalkAllLists()
+    {
+        std::vector<TomcastEntry> entries;
+        for (int attempt = 0; attempt < 3; ++attempt)
+        {
+            merges = 0;
+            RunFor(Seconds(5));
+            entries = FindSources(0, STORM_PEERS).entries;
+            if (merges == 0)
+            {
+                break;
+            }
+        }
+        return entries;
+    }
+
     Rng rng;
     std::shared_ptr<const TomcastFile> file{MakeFile(95'000)};
     std::vector<uint32_t> ends; ///< How often each operation has ended.
     uint32_t largest{0};
+    uint32_t merges{0};
     uint32_t bad{0};
     uint32_t starved{0};
 };
@@ -122,7 +144,7 @@ OVERLAY_TEST(g_tomcastProperty,
             }
         }
         std::set<Endpoint> found;
-        for (const TomcastEntry& entry : storm.FindSources(0, STORM_PEERS).entries)
+        for (const TomcastEntry& entry : storm.WalkAllLists())
         {
             found.insert(entry.holder.endpoint);
         }
